@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* smaf-lab: hands the command line to one of its commands. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define EXIT_USAGE 2
+
+/* A command sees its own name in argv[0], and returns the exit status. */
+static const struct command {
+	const char *name;
+	int (*main)(int argc, char **argv);
+	const char *summary;
+} commands[] = {
+	{ NULL, NULL, NULL },
+};
+
+static void usage(FILE *out)
+{
+	fputs("Usage: smaf-lab COMMAND [ARGUMENT...]\n\n", out);
+	for (const struct command *c = commands; c->name; c++)
+		fprintf(out, "  %-10s%s\n", c->name, c->summary);
+	fputs("\n\"smaf-lab COMMAND --help\" describes a command.\n", out);
+}
+
+static int dispatch(int argc, char **argv)
+{
+	if (!strcmp(argv[0], "--help") || !strcmp(argv[0], "-h")) {
+		usage(stdout);
+		return EXIT_SUCCESS;
+	}
+	if (!strcmp(argv[0], "--version")) {
+		puts("smaf-lab " SMAF_VERSION);
+		return EXIT_SUCCESS;
+	}
+	for (const struct command *c = commands; c->name; c++)
+		if (!strcmp(argv[0], c->name))
+			return c->main(argc, argv);
+
+	fprintf(stderr, "smaf-lab: there is no command \"%s\"\n", argv[0]);
+	usage(stderr);
+	return EXIT_USAGE;
+}
+
+int main(int argc, char **argv)
+{
+	int status;
+
+	if (argc < 2) {
+		usage(stderr);
+		return EXIT_USAGE;
+	}
+	status = dispatch(argc - 1, argv + 1);
+	if (fflush(stdout) || ferror(stdout)) {
+		perror("smaf-lab: standard output");
+		return EXIT_FAILURE;
+	}
+	return status;
+}
