@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * SMAF's priority queue. Private to lib/anypath.
+ *
+ * Unlike Dijkstra's algorithm, SMAF lowers a key on nearly every link, so this
+ * is a tournament in which that takes three stores and no branch: a key for
+ * each node, the least of each 16 nodes, and the least of each 256.
+ *
+ * A key is a cost's bits above the node's number. Positive floats order as
+ * their bits do, so keys compare as integers and ties go to the lower node.
+ */
+#ifndef SMAF_ANYPATH_QUEUE_H
+#define SMAF_ANYPATH_QUEUE_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#define SMAF_QUEUE_FAN 16
+#define SMAF_QUEUE_SPAN (SMAF_QUEUE_FAN * SMAF_QUEUE_FAN)
+#define SMAF_QUEUE_ABSENT UINT64_MAX
+
+struct smaf_queue {
+	uint32_t top_count;
+	uint64_t *top;
+	uint64_t *middle;
+	uint64_t *leaves;
+};
+
+static inline uint32_t smaf_queue_top_count(uint32_t nodes)
+{
+	return (nodes + SMAF_QUEUE_SPAN - 1) / SMAF_QUEUE_SPAN;
+}
+
+static inline size_t smaf_queue_bytes(uint32_t nodes)
+{
+	return sizeof(uint64_t) * smaf_queue_top_count(nodes) *
+	       (SMAF_QUEUE_SPAN + SMAF_QUEUE_FAN + 1);
+}
+
+/* Makes an empty queue in @keys, which has smaf_queue_bytes(). */
+static inline void smaf_queue_init(struct smaf_queue *queue, uint64_t *keys,
+				   uint32_t nodes)
+{
+	queue->top_count = smaf_queue_top_count(nodes);
+	queue->leaves = keys;
+	queue->middle = queue->leaves + queue->top_count * SMAF_QUEUE_SPAN;
+	queue->top = queue->middle + queue->top_count * SMAF_QUEUE_FAN;
+	memset(keys, 0xff, smaf_queue_bytes(nodes));
+}
+
+static inline uint64_t smaf_queue_lesser(uint64_t a, uint64_t b)
+{
+	return a < b ? a : b;
+}
+
+/* Adds @node, or lowers its cost. A higher cost changes nothing. */
+static inline void smaf_queue_offer(const struct smaf_queue *queue,
+				    uint32_t node, uint32_t cost_bits)
+{
+	uint64_t key = (uint64_t)cost_bits << 32 | node;
+	uint64_t *leaf = &queue->leaves[node];
+	uint64_t *middle = &queue->middle[node / SMAF_QUEUE_FAN];
+	uint64_t *top = &queue->top[node / SMAF_QUEUE_SPAN];
+
+	*leaf = smaf_queue_lesser(*leaf, key);
+	*middle = smaf_queue_lesser(*middle, key);
+	*top = smaf_queue_lesser(*top, key);
+}
+
+static inline uint64_t smaf_queue_least_of_4(const uint64_t *keys)
+{
+	return smaf_queue_lesser(smaf_queue_lesser(keys[0], keys[1]),
+				 smaf_queue_lesser(keys[2], keys[3]));
+}
+
+static inline uint64_t smaf_queue_least_of_fan(const uint64_t *keys)
+{
+	const uint64_t quarters[] = {
+		smaf_queue_least_of_4(keys),
+		smaf_queue_least_of_4(keys + 4),
+		smaf_queue_least_of_4(keys + 8),
+		smaf_queue_least_of_4(keys + 12),
+	};
+
+	return smaf_queue_least_of_4(quarters);
+}
+
+/* The least key, or SMAF_QUEUE_ABSENT. */
+static inline uint64_t smaf_queue_first(const struct smaf_queue *queue)
+{
+	uint64_t least = SMAF_QUEUE_ABSENT;
+
+	for (uint32_t i = 0; i < queue->top_count; i++)
+		least = smaf_queue_lesser(least, queue->top[i]);
+	return least;
+}
+
+static inline void smaf_queue_remove(const struct smaf_queue *queue,
+				     uint32_t node)
+{
+	uint32_t middle = node / SMAF_QUEUE_FAN;
+	uint32_t top = node / SMAF_QUEUE_SPAN;
+
+	queue->leaves[node] = SMAF_QUEUE_ABSENT;
+	queue->middle[middle] = smaf_queue_least_of_fan(
+		&queue->leaves[middle * SMAF_QUEUE_FAN]);
+	queue->top[top] =
+		smaf_queue_least_of_fan(&queue->middle[top * SMAF_QUEUE_FAN]);
+}
+
+#endif
