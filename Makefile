@@ -13,7 +13,8 @@ PYTHON ?= /usr/bin/python3
 CFLAGS ?= -O2 -g
 WERROR ?= -Werror
 SMAF_CPPFLAGS = -D_GNU_SOURCE -DSMAF_VERSION='"$(VERSION)"' -Ilib -I.
-SMAF_CFLAGS = -std=gnu11 -Wall -Wextra -Wshadow -Wmissing-prototypes $(WERROR)
+SMAF_CFLAGS = -std=gnu11 -Wall -Wextra -Wshadow -Wmissing-prototypes \
+	-Wno-unused-parameter $(WERROR)
 SANITIZE = -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
 COMPILE = $(CC) $(SMAF_CPPFLAGS) $(CPPFLAGS) $(SMAF_CFLAGS) $(CFLAGS) -MMD -MP

@@ -6,7 +6,8 @@
 
 UNIT_SOURCES := $(wildcard tests/unit/*_test.c)
 UNIT_TESTS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/tests/%)
-UNIT_SUPPORT := $(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/*.c))
+UNIT_SUPPORT := $(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/*.c)) \
+	tools/common/cipher.c
 PYTEST = SMAF_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -p no:cacheprovider -rs
 
 $(BUILD)/san/libunit.a: $(call san_objects,$(UNIT_SUPPORT))

@@ -138,7 +138,6 @@ bool smaf_link_on_tallies(struct smaf_engine *engine,
 	struct smaf_link_stats *stats = &link->stats;
 	unsigned int kept = 0;
 
-	(void)engine;
 	if (length % SMAF_TALLY_BYTES)
 		return false;
 	if (arrival->header.counter != link->counter)

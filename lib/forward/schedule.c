@@ -171,7 +171,6 @@ bool smaf_schedule_on_pause(struct smaf_engine *engine,
 	uint64_t until_us =
 		engine->now_us + smaf_load(body + 4, 2) * SMAF_PAUSE_UNIT_US;
 
-	(void)length;
 	if (queue && queue->route &&
 	    (hop_has(&queue->route->burst, arrival->link) ||
 	     hop_has(&queue->route->lone, arrival->link))) {
