@@ -129,6 +129,25 @@ INLINE uint32_t add_relay_portable(struct smaf_sums *sums,
 	return least;
 }
 
+/* Leaves the sums as reset() made them, so spent_us stays the airtime. */
+INLINE uint32_t try_lone_relay(struct smaf_sums *sums,
+			       const struct smaf_lanes *delivery,
+			       float relay_cost_us)
+{
+	uint32_t least = INFINITY_BITS;
+
+	for (unsigned int lane = 0; lane < SMAF_LANES; lane++) {
+		union cost cost;
+
+		if (delivery->of[lane] == 0)
+			continue;
+		cost.us = sums->spent_us.of[lane] / delivery->of[lane] +
+			  relay_cost_us;
+		least = cost.bits < least ? cost.bits : least;
+	}
+	return least;
+}
+
 #ifdef __x86_64__
 
 /* Without FMA, which would round otherwise than the portable step. */
@@ -183,4 +202,10 @@ uint32_t smaf_search_run(struct smaf_search *search, uint32_t destination,
 		return run_avx2(search, destination, last);
 #endif
 	return run(search, destination, last, add_relay_portable);
+}
+
+uint32_t smaf_search_run_single_path(struct smaf_search *search,
+				     uint32_t destination, uint32_t last)
+{
+	return run(search, destination, last, try_lone_relay);
 }

@@ -38,6 +38,13 @@ uint32_t smaf_search_run(struct smaf_search *search, uint32_t destination,
 			 uint32_t last);
 
 /*
+ * The yardstick: the same with one relay a hop, which is Dijkstra's algorithm
+ * on each link's best ETT. Only the costs of this run can be read.
+ */
+uint32_t smaf_search_run_single_path(struct smaf_search *search,
+				     uint32_t destination, uint32_t last);
+
+/*
  * INFINITY if the last run did not settle @node. A node costs strictly more
  * than each of its relays, whatever the rounding.
  */

@@ -12,8 +12,11 @@
 
 #include "radio/rate.h"
 
+#define LINKS_PACKET_BYTES 1500
 #define LINKS_NODES_MAX 16384
 #define LINKS_RATES_MAX 32
+#define LINKS_RATE_MIN_MBPS 1e-6
+#define LINKS_RATE_MAX_MBPS 1e7
 #define LINKS_MAX 2000000
 #define LINKS_NAME_MAX_BYTES 255
 #define LINKS_FILE_MAX_BYTES (64 << 20)
@@ -38,6 +41,8 @@ struct links {
 	uint32_t node_count;
 	double rates_mbps[LINKS_RATES_MAX]; /* as written, ascending */
 	uint32_t rate_count;
+	bool rate_assumed; /* the file gave no rate, so the only one is nominal
+			    */
 	struct links_link *links; /* sorted by src, dst and rate */
 	uint32_t link_count;
 	/* What the file did not say and had to be assumed, as sentences. */

@@ -4,6 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/smaf-lab/generate.h"
+#include "tools/smaf-lab/plan.h"
+
 #define EXIT_USAGE 2
 
 /* A command sees its own name in argv[0], and returns the exit status. */
@@ -12,6 +15,10 @@ static const struct command {
 	int (*main)(int argc, char **argv);
 	const char *summary;
 } commands[] = {
+	{ "plan", plan_main,
+	  "what anypath gains on a mesh, and its weak points" },
+	{ "generate", generate_main,
+	  "print a links file for a generated mesh" },
 	{ NULL, NULL, NULL },
 };
 
