@@ -10,7 +10,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "tools/smaf-lab/links_read.h"
+#include "tools/smaf-lab/dice.h"
+#include "tools/smaf-lab/must.h"
 
 #define SPACING_M 150.0
 #define NEAREST_M 20.0
@@ -76,13 +77,9 @@ struct town {
 	size_t path_count;
 };
 
-/* SplitMix64's output function. */
-static uint64_t mix(uint64_t x)
+static uint64_t mix(uint64_t bits)
 {
-	x += 0x9e3779b97f4a7c15u;
-	x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9u;
-	x = (x ^ x >> 27) * 0x94d049bb133111ebu;
-	return x ^ x >> 31;
+	return dice_seeded(bits).state;
 }
 
 static uint64_t draw(const struct town *town, unsigned int purpose, uint32_t a,
@@ -126,7 +123,7 @@ static void place_roofs(struct town *town)
 /* Prim's algorithm. A negative gap marks a roof that is in the tree. */
 static void span_roofs(struct town *town)
 {
-	double *gaps_m2 = links_need(calloc(town->nodes, sizeof(double)));
+	double *gaps_m2 = must_calloc(town->nodes, sizeof(double));
 	uint32_t newest = 0;
 
 	for (uint32_t joined = 1; joined < town->nodes; joined++) {
@@ -182,8 +179,8 @@ static void find_paths(struct town *town)
 	for (uint32_t src = 0; src < town->nodes; src++) {
 		if (capacity < town->path_count + town->nodes) {
 			capacity = 2 * capacity + town->nodes;
-			town->paths = links_need(reallocarray(
-				town->paths, capacity, sizeof(*town->paths)));
+			town->paths = must_realloc(town->paths, capacity,
+						   sizeof(*town->paths));
 		}
 		for (uint32_t dst = 0; dst < town->nodes; dst++)
 			if (src != dst &&
@@ -266,7 +263,7 @@ struct links *generate_mesh(const struct generate_options *options)
 	    (uint64_t)town.nodes * town.neighbors > LINKS_MAX)
 		return NULL;
 
-	town.roofs = links_need(calloc(town.nodes, sizeof(*town.roofs)));
+	town.roofs = must_calloc(town.nodes, sizeof(*town.roofs));
 	place_roofs(&town);
 	span_roofs(&town);
 	find_paths(&town);

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <ctype.h>
 #include <getopt.h>
-#include <inttypes.h>
 #include <stdlib.h>
 
 #include "tools/smaf-lab/generate.h"
+#include "tools/smaf-lab/option.h"
 
-#define EXIT_USAGE 2
 #define NEIGHBORS_MAX 200
 
 static const char usage[] =
@@ -36,42 +34,21 @@ struct request {
 	bool netjson;
 };
 
-static bool read_count(const char *flag, uint64_t least, uint64_t most,
-		       uint64_t *value)
-{
-	char *end;
-
-	errno = 0;
-	*value = strtoull(optarg, &end, 10);
-	if (isdigit((unsigned char)*optarg) && !*end && !errno &&
-	    *value >= least && *value <= most)
-		return true;
-	fprintf(stderr,
-		"smaf-lab: %s takes a whole number from %" PRIu64 " to %" PRIu64
-		", not \"%s\"\n",
-		flag, least, most, optarg);
-	return false;
-}
-
 static bool read_flag(struct request *request, int flag)
 {
-	uint64_t count;
+	struct generate_options *mesh = &request->mesh;
 
 	switch (flag) {
 	case 'n':
-		if (!read_count("--nodes", 2, LINKS_NODES_MAX, &count))
-			return false;
-		request->mesh.nodes = count;
-		return true;
+		return option_u32("nodes", optarg, 2, LINKS_NODES_MAX,
+				  &mesh->nodes);
 	case 'k':
-		if (!read_count("--neighbors", 1, NEIGHBORS_MAX, &count))
-			return false;
-		request->mesh.neighbors = count;
-		return true;
+		return option_u32("neighbors", optarg, 1, NEIGHBORS_MAX,
+				  &mesh->neighbors);
 	case 's':
-		return read_count("--seed", 0, UINT64_MAX, &request->mesh.seed);
+		return option_u64("seed", optarg, &mesh->seed);
 	case 'p':
-		if (generate_parse_phy(optarg, &request->mesh.phy))
+		if (generate_parse_phy(optarg, &mesh->phy))
 			return true;
 		fprintf(stderr,
 			"smaf-lab: --phy takes b, g or ht, not \"%s\"\n",

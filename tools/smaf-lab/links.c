@@ -4,7 +4,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
-#include "tools/smaf-lab/links_read.h"
+#include "tools/smaf-lab/must.h"
 
 #define NAME_SLOTS (2 * LINKS_NODES_MAX)
 #define FIRST_CAPACITY 256
@@ -16,15 +16,6 @@ struct links_index {
 	uint32_t *link_slots;
 	uint32_t link_capacity; /* a power of two */
 };
-
-void *links_need(void *memory)
-{
-	if (!memory) {
-		fputs("smaf-lab: out of memory\n", stderr);
-		exit(EXIT_FAILURE);
-	}
-	return memory;
-}
 
 static uint32_t *name_slot(const struct links *links, const char *name)
 {
@@ -64,10 +55,10 @@ static void index_links(struct links *links, uint32_t capacity)
 {
 	struct links_index *index = links->index;
 
-	links->links = links_need(
-		reallocarray(links->links, capacity, sizeof(*links->links)));
+	links->links =
+		must_realloc(links->links, capacity, sizeof(*links->links));
 	free(index->link_slots);
-	index->link_slots = links_need(calloc(2 * capacity, sizeof(uint32_t)));
+	index->link_slots = must_calloc(2 * capacity, sizeof(uint32_t));
 	index->link_capacity = capacity;
 	for (uint32_t i = 0; i < links->link_count; i++)
 		*link_slot(links, &links->links[i]) = i + 1;
@@ -75,11 +66,10 @@ static void index_links(struct links *links, uint32_t capacity)
 
 struct links *links_new(void)
 {
-	struct links *links = links_need(calloc(1, sizeof(*links)));
+	struct links *links = must_calloc(1, sizeof(*links));
 
-	links->index = links_need(calloc(1, sizeof(*links->index)));
-	links->nodes =
-		links_need(calloc(LINKS_NODES_MAX, sizeof(*links->nodes)));
+	links->index = must_calloc(1, sizeof(*links->index));
+	links->nodes = must_calloc(LINKS_NODES_MAX, sizeof(*links->nodes));
 	index_links(links, FIRST_CAPACITY);
 	return links;
 }
@@ -132,7 +122,7 @@ int links_add_node(struct links *links, const char *name)
 	if (!*slot) {
 		if (links->node_count == LINKS_NODES_MAX)
 			return -E2BIG;
-		links->nodes[links->node_count].name = links_need(strdup(name));
+		links->nodes[links->node_count].name = must(strdup(name));
 		*slot = ++links->node_count;
 	}
 	return (int)*slot - 1;
@@ -173,11 +163,10 @@ void links_assume(struct links *links, const char *format, ...)
 	va_start(arguments, format);
 	vsnprintf(sentence, sizeof(sentence), format, arguments);
 	va_end(arguments);
-	links->assumptions = links_need(
-		reallocarray(links->assumptions, links->assumption_count + 1,
-			     sizeof(char *)));
-	links->assumptions[links->assumption_count++] =
-		links_need(strdup(sentence));
+	links->assumptions = must_realloc(links->assumptions,
+					  links->assumption_count + 1,
+					  sizeof(char *));
+	links->assumptions[links->assumption_count++] = must(strdup(sentence));
 }
 
 static int compare_rates(const void *a, const void *b)

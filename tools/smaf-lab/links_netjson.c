@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 #include "tools/smaf-lab/links_read.h"
+#include "tools/smaf-lab/must.h"
 
 /* 1500 bytes take 1 ms at this rate, so a cost in ms counts transmissions. */
 #define NOMINAL_RATE_MBPS 12
@@ -66,7 +67,7 @@ static void read_location(struct links_node *node, const json_t *properties)
 /* How many nodes have each text as their label or id. */
 static json_t *count_names(const json_t *nodes)
 {
-	json_t *counts = links_need(json_object());
+	json_t *counts = must(json_object());
 	const json_t *node;
 	size_t i;
 
@@ -248,7 +249,7 @@ static bool note_cost(struct graph *graph, const char *src, const char *dst,
 	if (earlier)
 		etx = fmin(etx, json_number_value(earlier));
 	if (!row) {
-		row = links_need(json_object());
+		row = must(json_object());
 		json_object_set_new(graph->etx, src, row);
 	}
 	json_object_set_new(row, dst, json_real(fmax(etx, 1)));
@@ -383,8 +384,8 @@ bool links_read_netjson(struct links_reader *reader, const json_t *document)
 			reader,
 			"not a NetJSON graph, which has \"type\": \"NetworkGraph\" and a list of \"links\"; from smafd, use \"smafctl topology --netjson\"");
 	graph.links = json_object_get(document, "links");
-	graph.names = links_need(json_object());
-	graph.etx = links_need(json_object());
+	graph.names = must(json_object());
+	graph.etx = must(json_object());
 	ok = read_graph(&graph, document);
 	json_decref(graph.names);
 	json_decref(graph.etx);

@@ -6,6 +6,8 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
+#include "tools/smaf-lab/must.h"
+
 #define READ_BYTES 65536
 
 bool links_refuse(struct links_reader *reader, const char *format, ...)
@@ -157,7 +159,7 @@ static char *decode(struct links_reader *reader, const char *bytes,
 		    size_t length)
 {
 	const char *encoding = wide_encoding(bytes, length);
-	char *text = links_need(calloc(encoding ? 2 : 1, length + 1));
+	char *text = must_calloc(encoding ? 2 : 1, length + 1);
 	ssize_t used = (ssize_t)length;
 
 	if (encoding)
@@ -239,7 +241,7 @@ static struct links *load_stream(struct links_reader *reader, FILE *file)
 	char *bytes = NULL;
 
 	do {
-		bytes = links_need(realloc(bytes, length + READ_BYTES));
+		bytes = must(realloc(bytes, length + READ_BYTES));
 		got = fread(bytes + length, 1, READ_BYTES, file);
 		length += got;
 	} while (got == READ_BYTES && length <= LINKS_FILE_MAX_BYTES);

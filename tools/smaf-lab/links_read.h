@@ -41,7 +41,4 @@ struct links *links_parse(const char *origin, const char *bytes, size_t length,
 struct links *links_from_netjson(const char *origin, const json_t *document,
 				 char error[LINKS_ERROR_BYTES]);
 
-/* Returns @memory, or ends the program if it is NULL. */
-void *links_need(void *memory) __attribute__((returns_nonnull));
-
 #endif

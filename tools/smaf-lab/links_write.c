@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <jansson.h>
 #include <math.h>
 
-#include "tools/smaf-lab/links_read.h"
+#include "tools/smaf-lab/links.h"
+#include "tools/smaf-lab/must.h"
 
 #define DIGITS 15
 #define PACKET_BITS (8 * LINKS_PACKET_BYTES)
@@ -47,7 +49,7 @@ static json_t *node_json(const struct links_node *node)
 static json_t *direction_json(const struct links *links, uint32_t src,
 			      uint32_t dst, double *ett_us)
 {
-	json_t *list = links_need(json_array());
+	json_t *list = must(json_array());
 
 	for (uint32_t rate = 0; rate < links->rate_count; rate++) {
 		double delivery = links_delivery(links, src, dst, rate);
@@ -57,8 +59,7 @@ static json_t *direction_json(const struct links *links, uint32_t src,
 			continue;
 		*ett_us = fmin(*ett_us, PACKET_BITS / rate_mbps / delivery);
 		json_array_append_new(
-			list,
-			links_need(json_pack("{s:f,s:f}", "rate_mbps",
+			list, must(json_pack("{s:f,s:f}", "rate_mbps",
 					     rate_mbps, "delivery", delivery)));
 	}
 	return list;
@@ -76,22 +77,21 @@ static json_t *pair_json(const struct links *links, uint32_t src, uint32_t dst)
 		json_decref(reverse);
 		return NULL;
 	}
-	return links_need(json_pack("{s:s,s:s,s:f,s:{s:o,s:o}}", "source",
-				    links->nodes[src].name, "target",
-				    links->nodes[dst].name, "cost",
-				    round(fmin(ett_us, 1e15)), "properties",
-				    "forward", forward, "reverse", reverse));
+	return must(json_pack("{s:s,s:s,s:f,s:{s:o,s:o}}", "source",
+			      links->nodes[src].name, "target",
+			      links->nodes[dst].name, "cost",
+			      round(fmin(ett_us, 1e15)), "properties",
+			      "forward", forward, "reverse", reverse));
 }
 
 void links_write_netjson(const struct links *links, FILE *out)
 {
-	json_t *nodes = links_need(json_array());
-	json_t *pairs = links_need(json_array());
+	json_t *nodes = must(json_array());
+	json_t *pairs = must(json_array());
 	json_t *graph;
 
 	for (uint32_t i = 0; i < links->node_count; i++)
-		json_array_append_new(nodes,
-				      links_need(node_json(&links->nodes[i])));
+		json_array_append_new(nodes, must(node_json(&links->nodes[i])));
 	for (uint32_t i = 0; i < links->link_count; i++) {
 		const struct links_link *link = &links->links[i];
 		json_t *pair;
@@ -102,10 +102,10 @@ void links_write_netjson(const struct links *links, FILE *out)
 		if (pair)
 			json_array_append_new(pairs, pair);
 	}
-	graph = links_need(json_pack("{s:s,s:s,s:s,s:s,s:o,s:o}", "type",
-				     "NetworkGraph", "protocol", "smafd",
-				     "version", SMAF_VERSION, "metric",
-				     "ett_us", "nodes", nodes, "links", pairs));
+	graph = must(json_pack("{s:s,s:s,s:s,s:s,s:o,s:o}", "type",
+			       "NetworkGraph", "protocol", "smafd", "version",
+			       SMAF_VERSION, "metric", "ett_us", "nodes", nodes,
+			       "links", pairs));
 	json_dumpf(graph, out, JSON_COMPACT | JSON_REAL_PRECISION(DIGITS));
 	fputc('\n', out);
 	json_decref(graph);

@@ -3,12 +3,12 @@
 
 #include <stdlib.h>
 
-#include "tools/smaf-lab/links_read.h"
+#include "tools/smaf-lab/must.h"
 
 static void *heap_alloc(void *context, size_t bytes)
 {
 	(void)context;
-	return links_need(malloc(bytes));
+	return must(malloc(bytes));
 }
 
 static void heap_free(void *context, void *block)
@@ -148,8 +148,8 @@ void plan_make(struct plan *plan, const struct links *links, int rate,
 		}
 	}
 	add_rival(plan, PLAN_ALL_RATES);
-	planner.single_us = links_need(calloc(nodes, sizeof(float)));
-	planner.relays = links_need(calloc(nodes, sizeof(*planner.relays)));
+	planner.single_us = must_calloc(nodes, sizeof(float));
+	planner.relays = must_calloc(nodes, sizeof(*planner.relays));
 
 	for (uint32_t destination = 0; destination < nodes; destination++)
 		plan_destination(&planner, destination);

@@ -6,7 +6,7 @@
  */
 #include <stdlib.h>
 
-#include "tools/smaf-lab/links_read.h"
+#include "tools/smaf-lab/must.h"
 #include "tools/smaf-lab/plan.h"
 
 struct visit {
@@ -105,9 +105,9 @@ void plan_find_cuts(struct plan *plan)
 {
 	const struct links *links = plan->links;
 	uint32_t nodes = links->node_count;
-	struct visit *visits = links_need(calloc(nodes, sizeof(*visits)));
+	struct visit *visits = must_calloc(nodes, sizeof(*visits));
 
-	plan->cuts = links_need(calloc(nodes, sizeof(*plan->cuts)));
+	plan->cuts = must_calloc(nodes, sizeof(*plan->cuts));
 	for (uint32_t i = links->link_count; i--;)
 		visits[links->links[i].src].next_link = i;
 

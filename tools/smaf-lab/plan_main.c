@@ -3,9 +3,8 @@
 #include <stdlib.h>
 
 #include "tools/smaf-lab/links_read.h"
+#include "tools/smaf-lab/option.h"
 #include "tools/smaf-lab/plan.h"
-
-#define EXIT_USAGE 2
 
 static const char usage[] =
 	"Usage: smaf-lab plan LINKS [OPTION...]\n"
@@ -32,18 +31,10 @@ struct request {
 
 static bool read_flag(struct request *request, int flag)
 {
-	char *end;
-
 	switch (flag) {
 	case 'r':
-		request->rate_mbps = strtod(optarg, &end);
-		if (!*end && request->rate_mbps >= LINKS_RATE_MIN_MBPS &&
-		    request->rate_mbps <= LINKS_RATE_MAX_MBPS)
-			return true;
-		fprintf(stderr,
-			"smaf-lab: --rate takes Mbit/s, such as 5.5, not \"%s\"\n",
-			optarg);
-		return false;
+		return option_real("rate", optarg, LINKS_RATE_MIN_MBPS,
+				   LINKS_RATE_MAX_MBPS, &request->rate_mbps);
 	case 'l':
 		request->routes = true;
 		return true;

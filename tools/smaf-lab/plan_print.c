@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A plan as a report for people, and as JSON. */
 #include <inttypes.h>
+#include <jansson.h>
 #include <stdlib.h>
 
-#include "tools/smaf-lab/links_read.h"
+#include "tools/smaf-lab/must.h"
 #include "tools/smaf-lab/plan.h"
 
 #define LINE_COLUMNS 78
@@ -168,7 +169,7 @@ void plan_print_report(const struct links *links, int rate, bool with_routes,
 /* Steals @value. One write a value is much faster than json_dumpf(). */
 static void dump(const char *before, json_t *value, FILE *out)
 {
-	char *text = links_need(json_dumps(links_need(value), JSON_FLAGS));
+	char *text = must(json_dumps(must(value), JSON_FLAGS));
 
 	fputs(before, out);
 	fputs(text, out);
@@ -178,7 +179,7 @@ static void dump(const char *before, json_t *value, FILE *out)
 
 static void append(json_t *list, json_t *value)
 {
-	json_array_append_new(list, links_need(value));
+	json_array_append_new(list, must(value));
 }
 
 /* A large mesh has millions of routes, so each is written as it comes. */
@@ -186,7 +187,7 @@ static void dump_route(void *context, const struct plan_route *route)
 {
 	struct printer *printer = context;
 	const struct links *links = printer->links;
-	json_t *relays = links_need(json_array());
+	json_t *relays = must(json_array());
 
 	for (unsigned int i = 0; i < route->relay_count; i++)
 		append(relays,
@@ -203,7 +204,7 @@ static void dump_route(void *context, const struct plan_route *route)
 
 static json_t *gains_json(const struct plan *plan)
 {
-	json_t *gains = links_need(json_array());
+	json_t *gains = must(json_array());
 
 	for (unsigned int i = 0; i < plan->rival_count; i++) {
 		const struct plan_rival *rival = &plan->rivals[i];
@@ -229,7 +230,7 @@ static json_t *gains_json(const struct plan *plan)
 
 static json_t *cuts_json(const struct plan *plan)
 {
-	json_t *cuts = links_need(json_array());
+	json_t *cuts = must(json_array());
 
 	for (uint32_t i = 0; i < plan->cut_count; i++)
 		append(cuts,
@@ -241,7 +242,7 @@ static json_t *cuts_json(const struct plan *plan)
 
 static json_t *assumptions_json(const struct links *links)
 {
-	json_t *list = links_need(json_array());
+	json_t *list = must(json_array());
 
 	for (uint32_t i = 0; i < links->assumption_count; i++)
 		append(list, json_string(links->assumptions[i]));
