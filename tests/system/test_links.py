@@ -45,8 +45,7 @@ SAVED = {
     "padded": table(delimiter="\u00a0, "),
     "letter-case": table([["Src", "DST", "Rate (Mbps)", "Delivery"]] + ROWS[1:]),
     "column-order": table([row[::-1] for row in ROWS]),
-    "other-columns": table([["", *row, '"x,\ny"'] for row in ROWS[1:]]).join(
-        [",src,dst,rate_mbps,delivery,note\n", ""]),
+    "other-columns": table([["", *ROWS[0], "note"]] + [["", *row, '"x,\ny"'] for row in ROWS[1:]]),
     "empty-rows": table(end="\n\n,,,\n \n"),
     "title": 'Survey of "src dst rate delivery; May, 2\n\n' + table(),
     "excel-sep-line": "sep=;\n" + table(COMMAS, ";"),
@@ -125,7 +124,8 @@ def generate(*flags):
 @pytest.mark.parametrize("nodes, neighbors", [(2, 1), (12, 6), (60, 1), (60, 14)])
 def test_generated_mesh_is_connected_both_ways(phy, nodes, neighbors):
     for seed in range(3):
-        result = plan(generate("--nodes", nodes, "--neighbors", neighbors, "--phy", phy, "--seed", seed))
+        result = plan(generate("--nodes", nodes, "--neighbors", neighbors,
+                               "--phy", phy, "--seed", seed))
         assert (result["nodes"], result["parts"]) == (nodes, 1), f"seed {seed}"
 
 

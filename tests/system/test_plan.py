@@ -55,7 +55,8 @@ def test_roofnet_costs_match_the_reference():
     reference = {(row["source"], row["destination"]): float(row["cost_us"])
                  for row in csv.DictReader(public_data("roofnet/costs.csv").splitlines())}
     assert len(reference) == 1406
-    assert {pair: route["cost_us"] for pair, route in routes.items()} == pytest.approx(reference, rel=1e-5)
+    costs = {pair: route["cost_us"] for pair, route in routes.items()}
+    assert costs == pytest.approx(reference, rel=1e-5)
 
 
 def test_roofnet_report_prints_the_known_gains():
@@ -95,7 +96,8 @@ def test_single_points_of_failure_match_removing_each_node(seed):
                 expected[node] = len(part) - 1 - max(map(len, pieces))
 
     result = plan(HEADER + "".join(f"{src},{dst},1,0.5\n" for src, dst in sorted(links)))
-    assert {cut["node"]: cut["cuts_off"] for cut in result["single_points_of_failure"]} == expected
+    cuts = result["single_points_of_failure"]
+    assert {cut["node"]: cut["cuts_off"] for cut in cuts} == expected
     assert result["parts"] == len(whole)
 
 
@@ -123,7 +125,8 @@ def test_other_daemons_cost_becomes_a_stated_delivery(metric, protocol, clean, l
 
 def test_each_listed_direction_keeps_its_best_cost():
     links = [("a", "b", 9), ("b", "a", 16), ("a", "b", 4)]
-    routes = by_pair(plan(json.dumps({"type": "NetworkCollection", "collection": [graph(links)]})))
+    collection = {"type": "NetworkCollection", "collection": [graph(links)]}
+    routes = by_pair(plan(json.dumps(collection)))
     assert (routes["a", "b"]["cost_us"], routes["b", "a"]["cost_us"]) == (2000, 4000)
 
 
@@ -133,7 +136,9 @@ def test_rate_flag_replaces_a_nominal_rate():
 
 
 @pytest.mark.parametrize("link, cause", [
-    (("a", "a", 1), "self-link"), (("a", "c", -1), "cost"), (("a", "c", None), "cost"), (("a", "", 1), "target")])
+    (("a", "a", 1), "self-link"), (("a", "c", -1), "cost"),
+    (("a", "c", None), "cost"), (("a", "", 1), "target"),
+])
 def test_bad_netjson_link_is_refused_with_its_number(link, cause):
     message = refusal(json.dumps(graph([("a", "b", 1), link])))
     assert "link 2: " in message and cause in message

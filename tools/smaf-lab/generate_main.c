@@ -40,13 +40,13 @@ static bool read_flag(struct request *request, int flag)
 
 	switch (flag) {
 	case 'n':
-		return option_u32("nodes", optarg, 2, LINKS_NODES_MAX,
+		return option_u32("--nodes", optarg, 2, LINKS_NODES_MAX,
 				  &mesh->nodes);
 	case 'k':
-		return option_u32("neighbors", optarg, 1, NEIGHBORS_MAX,
+		return option_u32("--neighbors", optarg, 1, NEIGHBORS_MAX,
 				  &mesh->neighbors);
 	case 's':
-		return option_u64("seed", optarg, &mesh->seed);
+		return option_u64("--seed", optarg, &mesh->seed);
 	case 'p':
 		if (generate_parse_phy(optarg, &mesh->phy))
 			return true;

@@ -33,7 +33,7 @@ static bool read_flag(struct request *request, int flag)
 {
 	switch (flag) {
 	case 'r':
-		return option_real("rate", optarg, LINKS_RATE_MIN_MBPS,
+		return option_real("--rate", optarg, LINKS_RATE_MIN_MBPS,
 				   LINKS_RATE_MAX_MBPS, &request->rate_mbps);
 	case 'l':
 		request->routes = true;
