@@ -14,7 +14,7 @@ static const uint8_t blank_header[SMAF_DOT11_HEADER_BYTES] = {
 };
 /* clang-format on */
 
-void smaf_dot11_source(uint8_t source[SMAF_DOT11_ADDRESS_BYTES], uint64_t node,
+void smaf_dot11_source(uint8_t source[SMAF_DOT11_ADDRESS_BYTES], uint32_t node,
 		       uint8_t interface)
 {
 	source[0] = SOURCE_PREFIX;
@@ -26,7 +26,7 @@ void smaf_dot11_source(uint8_t source[SMAF_DOT11_ADDRESS_BYTES], uint64_t node,
 }
 
 size_t smaf_dot11_wrap(uint8_t header[SMAF_DOT11_HEADROOM], smaf_rate rate,
-		       uint64_t node, uint8_t interface)
+		       uint32_t node, uint8_t interface)
 {
 	struct smaf_radiotap radiotap = {
 		.rate = rate,

@@ -48,16 +48,16 @@ struct smaf_dot11_frame {
 };
 
 /*
- * The transmitter's address: 0e, the interface's number, and the node's low 32
+ * The transmitter's address: 0e, the interface's number, and the node's 32
  * bits, most significant first. It is for people who read captures; the
  * protocol does not trust it.
  */
-void smaf_dot11_source(uint8_t source[SMAF_DOT11_ADDRESS_BYTES], uint64_t node,
+void smaf_dot11_source(uint8_t source[SMAF_DOT11_ADDRESS_BYTES], uint32_t node,
 		       uint8_t interface);
 
 /* Writes what goes before an engine frame to inject it. Returns its length. */
 size_t smaf_dot11_wrap(uint8_t header[SMAF_DOT11_HEADROOM], smaf_rate rate,
-		       uint64_t node, uint8_t interface);
+		       uint32_t node, uint8_t interface);
 
 /* Takes whatever a monitor interface gave. */
 enum smaf_dot11_kind smaf_dot11_unwrap(struct smaf_dot11_frame *frame,

@@ -9,11 +9,12 @@
  *   2      802.11a/g:  6-0 the same: 12, 18, 24, 36, 48, 72, 96 or 108
  *   3      HT:         10 short guard interval; 8 width (20, 40 MHz);
  *                      4-0 MCS
- *   4      VHT:        10 short guard interval; 9-8 width (20, 40, 80, 160
- * MHz); 6-4 streams - 1; 3-0 MCS, in the combinations that 802.11 allows 5
- * wire:       12-10 exponent; 9-0 digits. The speed is digits * 10^exponent
- * kbit/s, below 2^32. Digits run from 100 to 999, or from 1 if the exponent is
- * 0.
+ *   4      VHT:        10 short guard interval; 9-8 width (20, 40, 80,
+ *                      160 MHz); 6-4 streams - 1; 3-0 MCS, in the
+ *                      combinations that 802.11 allows
+ *   5      wire:       12-10 exponent; 9-0 digits. The speed is
+ *                      digits * 10^exponent kbit/s, below 2^32. Digits run
+ *                      from 100 to 999, or from 1 if the exponent is 0.
  */
 #ifndef SMAF_RADIO_RATE_H
 #define SMAF_RADIO_RATE_H
