@@ -37,6 +37,7 @@ struct forwarder_setup {
 	void *context;
 };
 
+struct config;
 struct forwarder;
 
 struct forwarder_ops {
@@ -68,5 +69,10 @@ int user_forwarder_open(const struct forwarder_setup *setup,
 			struct forwarder **forwarder);
 int module_forwarder_open(const struct forwarder_setup *setup,
 			  struct forwarder **forwarder);
+
+/* Opens the kind that @config asks for. Logs why and returns NULL if it cannot.
+ */
+struct forwarder *forwarder_open(const struct forwarder_setup *setup,
+				 const struct config *config);
 
 #endif
