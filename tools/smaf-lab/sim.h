@@ -97,7 +97,7 @@ struct sim {
 	uint16_t last_port;
 	struct sim_outgoing *outgoing, **outgoing_end;
 	uint32_t sender; /* of the frame that a node is reading */
-	uint32_t strays; /* delivered packets that belong to no running flow */
+	uint32_t strays; /* delivered packets that no flow can have sent */
 
 	/* May be set. Sees each frame first, and says whether it arrives. */
 	bool (*tap)(void *context, const struct sim_frame *frame);

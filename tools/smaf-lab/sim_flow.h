@@ -51,6 +51,9 @@ static inline uint32_t sim_interval_us(double rate_kbps)
 
 struct sim_udp *sim_udp_start(struct sim *sim,
 			      const struct sim_udp_options *options);
+/* The same packet each time, so that one that arrives can be checked. */
+void sim_udp_build(const struct sim_udp *udp, uint32_t number, bool answer,
+		   uint8_t *packet);
 
 /*
  * A bulk TCP transfer on an open connection, after Linux's: Cubic with an

@@ -93,7 +93,8 @@ static void host_deliver(void *context, const uint8_t *packet, size_t length)
 
 	if (flow)
 		flow->type->packet(flow, node->index, packet, length);
-	else
+	else if (length < SIM_IP_BYTES + SIM_UDP_BYTES ||
+		 sim_ip_port(packet) > node->sim->last_port)
 		node->sim->strays++;
 }
 

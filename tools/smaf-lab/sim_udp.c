@@ -7,9 +7,8 @@
 #define ANSWER_OFFSET (NUMBER_OFFSET + 4)
 #define FILL_OFFSET (ANSWER_OFFSET + 1)
 
-/* The same packet each time, so that one that arrives can be checked. */
-static void build(const struct sim_udp *udp, uint32_t number, bool answer,
-		  uint8_t *packet)
+void sim_udp_build(const struct sim_udp *udp, uint32_t number, bool answer,
+		   uint8_t *packet)
 {
 	struct sim_pair pair = udp->options.pair;
 	size_t length = udp->options.packet_bytes;
@@ -29,7 +28,7 @@ static void send_packet(struct sim_udp *udp, uint32_t number, bool answer)
 	struct sim_pair pair = udp->options.pair;
 	uint8_t packet[SMAF_MTU];
 
-	build(udp, number, answer, packet);
+	sim_udp_build(udp, number, answer, packet);
 	sim_send(udp->flow.sim, answer ? pair.dst : pair.src, packet,
 		 udp->options.packet_bytes);
 }
@@ -57,7 +56,7 @@ static struct sim_udp_packet *recognize(struct sim_udp *udp,
 	number = smaf_load(packet + NUMBER_OFFSET, 4);
 	if (number >= udp->sent)
 		return NULL;
-	build(udp, number, packet[ANSWER_OFFSET], expected);
+	sim_udp_build(udp, number, packet[ANSWER_OFFSET], expected);
 	return memcmp(packet, expected, length) ? NULL : &udp->packets[number];
 }
 
