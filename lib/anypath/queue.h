@@ -54,9 +54,10 @@ static inline uint64_t smaf_queue_lesser(uint64_t a, uint64_t b)
 	return a < b ? a : b;
 }
 
-/* Adds @node, or lowers its cost. A higher cost changes nothing. */
-static inline void smaf_queue_offer(const struct smaf_queue *queue,
-				    uint32_t node, uint32_t cost_bits)
+/* Adds @node, or lowers its cost but never raises it. Returns the offer's key.
+ */
+static inline uint64_t smaf_queue_offer(const struct smaf_queue *queue,
+					uint32_t node, uint32_t cost_bits)
 {
 	uint64_t key = (uint64_t)cost_bits << 32 | node;
 	uint64_t *leaf = &queue->leaves[node];
@@ -66,6 +67,7 @@ static inline void smaf_queue_offer(const struct smaf_queue *queue,
 	*leaf = smaf_queue_lesser(*leaf, key);
 	*middle = smaf_queue_lesser(*middle, key);
 	*top = smaf_queue_lesser(*top, key);
+	return key;
 }
 
 static inline uint64_t smaf_queue_least_of_4(const uint64_t *keys)

@@ -16,6 +16,7 @@
 
 #define INLINE static inline __attribute__((always_inline))
 #define INFINITY_BITS 0x7f800000u
+#define PREFETCH_LINES 14 /* about 24 links */
 
 /* Returns the bits of the least cost among the sets that changed. */
 typedef uint32_t add_relay_fn(struct smaf_sums *sums,
@@ -57,23 +58,44 @@ INLINE uint32_t pick_unsettled(const struct smaf_search *search,
 	return count;
 }
 
-INLINE void offer_relay(const struct smaf_search *search,
-			const struct smaf_inlinks *in, unsigned int shift,
-			union cost relay, add_relay_fn *add_relay)
+/* Returns the least key that it offered to the queue. */
+INLINE uint64_t offer_relay(const struct smaf_search *search,
+			    const struct smaf_inlinks *in, union cost relay,
+			    add_relay_fn *add_relay)
 {
+	unsigned int shift = search->graph->shift;
 	uint32_t count = pick_unsettled(search, in, shift);
+	uint64_t least = SMAF_QUEUE_ABSENT;
 
 	for (uint32_t i = 0; i < count; i++) {
 		uint32_t link = search->picked[i];
 		uint32_t sender = in->senders[link];
+		uint32_t node = sender >> shift;
 		uint32_t bits = add_relay(&search->sums[sender],
 					  &in->deliveries[link], relay.us);
+
+		/* prefetch_links() will have to read this first. */
+		__builtin_prefetch(&search->graph->inlinks[node]);
 
 		/* Rounding must not make a sender as cheap as its relay. */
 		if (bits <= relay.bits)
 			bits = relay.bits + 1;
-		smaf_queue_offer(&search->queue, sender >> shift, bits);
+		least = smaf_queue_lesser(
+			least, smaf_queue_offer(&search->queue, node, bits));
 	}
+	return least;
+}
+
+/*
+ * Past a thousand nodes or so, the links outgrow the nearer caches. A fixed
+ * length spares a mispredicted branch, and a prefetch cannot fault.
+ */
+INLINE void prefetch_links(const struct smaf_inlinks *in)
+{
+#pragma GCC unroll 16
+	for (unsigned int line = 0; line < PREFETCH_LINES; line++)
+		__builtin_prefetch((void *)((uintptr_t)in->block +
+					    line * SMAF_CACHE_LINE_BYTES));
 }
 
 INLINE uint32_t run(struct smaf_search *shared, uint32_t destination,
@@ -82,28 +104,32 @@ INLINE uint32_t run(struct smaf_search *shared, uint32_t destination,
 	/* Local copies stay in registers: no store can alias them. */
 	struct smaf_search search = *shared;
 	const struct smaf_graph graph = *search.graph;
+	uint64_t next = SMAF_QUEUE_ABSENT;
 	uint32_t settled = 0;
 
+	search.graph = &graph;
 	reset(&search);
 	if (destination < graph.nodes)
-		smaf_queue_offer(&search.queue, destination, 0);
+		next = smaf_queue_offer(&search.queue, destination, 0);
 
-	while (settled < graph.nodes) {
-		uint64_t key = smaf_queue_first(&search.queue);
-		union cost cost = { .bits = key >> 32 };
-		uint32_t node = (uint32_t)key;
-		struct smaf_inlinks in;
+	while (next >> 32 < INFINITY_BITS) {
+		union cost cost = { .bits = next >> 32 };
+		uint32_t node = (uint32_t)next;
+		struct smaf_inlinks in = graph.inlinks[node];
 
-		if (cost.bits >= INFINITY_BITS)
-			break;
-		in = graph.inlinks[node];
-		smaf_queue_remove(&search.queue, node);
 		search.costs_us[node] = cost.us;
 		search.unsettled[node] = 0;
 		settled++;
 		if (node == last)
 			break;
-		offer_relay(&search, &in, graph.shift, cost, add_relay);
+
+		/* The runner-up is next, unless a sender overtakes it. */
+		smaf_queue_remove(&search.queue, node);
+		next = smaf_queue_first(&search.queue);
+		if (next != SMAF_QUEUE_ABSENT)
+			prefetch_links(&graph.inlinks[(uint32_t)next]);
+		next = smaf_queue_lesser(next, offer_relay(&search, &in, cost,
+							   add_relay));
 	}
 	return settled;
 }
