@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Text that cannot be trusted, and the text forms of ids and prefixes. */
+/* Text that cannot be trusted, and the text forms of ids, rates, prefixes. */
 #ifndef SMAF_COMMON_TEXT_H
 #define SMAF_COMMON_TEXT_H
 
@@ -24,6 +24,7 @@ struct text {
 };
 
 struct text text_node(smaf_node node); /* eight hex digits */
+struct text text_rate(smaf_rate rate);
 struct text text_prefix(const struct smaf_prefix *prefix);
 struct text text_address(const struct smaf_prefix *prefix); /* no length */
 
