@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* What wants an operator, each with its cause and its cure. */
+#include <stdarg.h>
+
+#include "daemon/control_json.h"
+
+enum kind {
+	NO_KEY,
+	INTERFACE,
+	WRONG_RATE,
+	DUPLICATE_IDENTITY,
+	LIMIT,
+	SYSTEM
+};
+
+const char *const control_warning_kinds[] = {
+	[NO_KEY] = "no_key",
+	[INTERFACE] = "interface",
+	[WRONG_RATE] = "wrong_rate",
+	[DUPLICATE_IDENTITY] = "duplicate_identity",
+	[LIMIT] = "limit",
+	[SYSTEM] = "system",
+	NULL,
+};
+
+__attribute__((format(printf, 3, 4))) static void
+warn(json_t *warnings, enum kind kind, const char *format, ...)
+{
+	char text[CONFIG_ERROR_BYTES];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	json_array_append_new(warnings, json_pack("{ss so}", "kind",
+						  control_warning_kinds[kind],
+						  "text", control_text(text)));
+}
+
+static void warn_of_interface(const struct control *control, json_t *warnings,
+			      const struct interface_status *interface,
+			      const struct smaf_wrong_rate *wrong)
+{
+	if (interface->state != INTERFACE_UP)
+		warn(warnings, INTERFACE, "%s: %s", interface->name,
+		     *interface->problem ?
+			     interface->problem :
+			     interface_state_name(interface->state));
+	if (wrong->witness)
+		warn(warnings, WRONG_RATE,
+		     "%s: the driver ignores the rate: a frame for rate %s reached %s at rate %s; see \"smafctl doctor %s\"",
+		     interface->name, text_rate(wrong->claimed).text,
+		     control_name(control, wrong->witness).text,
+		     text_rate(wrong->arrived).text, interface->name);
+}
+
+static void warn_of_system(void *warnings, const char *text)
+{
+	warn(warnings, SYSTEM, "%s", text);
+}
+
+json_t *control_warnings_json(const struct control *control,
+			      const struct smaf_status_view *status)
+{
+	const struct config *config = daemon_config(control->daemon);
+	json_t *warnings = json_array();
+
+	for (unsigned int i = 0; i < SMAF_INTERFACES_MAX; i++)
+		if (daemon_interface(control->daemon, i))
+			warn_of_interface(control, warnings,
+					  daemon_interface(control->daemon, i),
+					  &status->wrong_rates[i]);
+	if (status->duplicate_identity)
+		warn(warnings, DUPLICATE_IDENTITY,
+		     "another node has the id %s, as a cloned image would; on one of them, set another name, delete %s/identity and restart",
+		     text_node(status->node).text, config->state_dir);
+	for (unsigned int limit = 0; limit < SMAF_LIMIT_COUNT; limit++)
+		if (status->limits & 1u << limit)
+			warn(warnings, LIMIT,
+			     "the limit on %s was reached, and what came past it was refused; see limits.md in smafd's documentation",
+			     smaf_limit_name(limit));
+	daemon_warnings(control->daemon, warn_of_system, warnings);
+	if (config->no_key)
+		warn(warnings, NO_KEY,
+		     "there is no key, so anyone in range can read and steer traffic; make one with \"smafctl keygen\"");
+	return warnings;
+}
