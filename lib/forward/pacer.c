@@ -8,9 +8,15 @@
 #define WIRE_LEAD_NS 1000000
 
 /* Evidence this late is not coming: some drivers lose or hoard it. */
-#define PATIENCE_US 400000
+#define ECHO_PATIENCE_US 80000
+#define BACKLOG_PATIENCE_US 400000
 #define BACKLOG_IGNORED_US 600000000
 #define RECHECK_MIN_US 100
+
+#define STRETCH_UNIT 32
+#define STRETCH_MAX (16 * STRETCH_UNIT)
+/* A report may take this many frames' time with no queue in the driver. */
+#define PROMPT_FRAMES 4
 
 static struct smaf_paced *slot(struct smaf_pacer *pacer, uint64_t counter)
 {
@@ -22,38 +28,49 @@ static struct smaf_paced *first(struct smaf_pacer *pacer)
 	return slot(pacer, pacer->left_counter + 1);
 }
 
+uint64_t smaf_pacer_left_us(const struct smaf_pacer *pacer, uint64_t counter)
+{
+	if (counter > pacer->left_counter)
+		return SMAF_NEVER;
+	if (pacer->left_counter - counter >= SMAF_PACER_HISTORY)
+		counter = pacer->left_counter + 1;
+	return pacer->left_us[(uint32_t)counter % SMAF_PACER_HISTORY];
+}
+
+static void note_left(struct smaf_pacer *pacer, uint64_t at_us)
+{
+	pacer->left_us[(uint32_t)++pacer->left_counter % SMAF_PACER_HISTORY] =
+		at_us;
+}
+
 static uint64_t first_start_us(struct smaf_pacer *pacer)
 {
-	return SMAF_MAX(first(pacer)->handed_us, pacer->left_us);
+	uint64_t free_us = smaf_pacer_left_us(pacer, pacer->left_counter);
+
+	return SMAF_MAX(first(pacer)->handed_us, free_us);
 }
 
-static bool has_evidence(const struct smaf_pacer *pacer)
+static uint32_t stretched_us(const struct smaf_pacer *pacer,
+			     uint32_t airtime_us)
 {
-	return pacer->echoes || pacer->backlog_seen;
+	return airtime_us + airtime_us * pacer->stretch / STRETCH_UNIT;
 }
 
-static void expect_first(struct smaf_iface *iface)
+static void expect_first(struct smaf_pacer *pacer)
 {
-	struct smaf_pacer *pacer = &iface->pacer;
 	const struct smaf_paced *frame = first(pacer);
-	uint32_t airtime_us = frame->access_us + frame->frame_us;
 
-	pacer->due_us = first_start_us(pacer) + frame->frame_us;
-	if (has_evidence(pacer))
-		return;
-
-	/* Late reports mean that frames pile up behind senders we cannot hear.
-	 */
-	pacer->due_us += frame->access_us;
-	if (iface->timing.mean_us > 3 * airtime_us)
+	pacer->due_us = first_start_us(pacer);
+	if (smaf_pacer_has_evidence(pacer))
+		pacer->due_us += frame->frame_us;
+	else
 		pacer->due_us +=
-			SMAF_MIN((iface->timing.mean_us - 3 * airtime_us) / 8,
-				 8 * frame->frame_us);
+			stretched_us(pacer, frame->access_us + frame->frame_us);
 }
 
 static bool awaits_echo(struct smaf_engine *engine, struct smaf_pacer *pacer)
 {
-	uint64_t limit_us = first_start_us(pacer) + PATIENCE_US;
+	uint64_t limit_us = first_start_us(pacer) + ECHO_PATIENCE_US;
 
 	if (pacer->echoed_counter > pacer->left_counter ||
 	    !first(pacer)->frame_us)
@@ -74,7 +91,7 @@ static bool in_backlog(struct smaf_engine *engine, struct smaf_iface *iface)
 	    engine->host->backlog(engine->context, iface->config.index) <
 		    pacer->count)
 		return false;
-	if (engine->now_us >= first_start_us(pacer) + PATIENCE_US) {
+	if (engine->now_us >= first_start_us(pacer) + BACKLOG_PATIENCE_US) {
 		pacer->backlog_seen = false;
 		pacer->backlog_ignored_until_us =
 			engine->now_us + BACKLOG_IGNORED_US;
@@ -102,11 +119,11 @@ void smaf_pacer_run(struct smaf_engine *engine, struct smaf_iface *iface)
 			return;
 
 		pacer->queued_us -= first(pacer)->frame_us;
-		pacer->left_counter++;
-		pacer->left_us = pacer->echoes ? engine->now_us : pacer->due_us;
+		note_left(pacer,
+			  pacer->echoes ? engine->now_us : pacer->due_us);
 		if (!--pacer->count)
 			return;
-		expect_first(iface);
+		expect_first(pacer);
 		/* Echoes that came together: those frames are long gone. */
 		if (pacer->echoed_counter > pacer->left_counter)
 			pacer->due_us = SMAF_MIN(
@@ -127,6 +144,10 @@ bool smaf_pacer_has_room(struct smaf_engine *engine, struct smaf_iface *iface,
 		smaf_wake(engine, engine->now_us + WIRE_LEAD_NS / 2000);
 		return false;
 	}
+	if (data && engine->now_us < pacer->drained_us) {
+		smaf_wake(engine, pacer->drained_us);
+		return false;
+	}
 	return pacer->count < LEAD_FRAMES + extra ||
 	       (pacer->queued_us < LEAD_US && pacer->count < SMAF_PACER_SLOTS);
 }
@@ -143,8 +164,7 @@ void smaf_pacer_add(struct smaf_engine *engine, struct smaf_iface *iface,
 		pacer->wire_free_ns =
 			SMAF_MAX(pacer->wire_free_ns, engine->now_us * 1000) +
 			airtime_ns;
-		pacer->left_counter = iface->counter;
-		pacer->left_us = engine->now_us;
+		note_left(pacer, engine->now_us);
 		return;
 	}
 
@@ -153,8 +173,10 @@ void smaf_pacer_add(struct smaf_engine *engine, struct smaf_iface *iface,
 	/* A refused frame takes no time, and will have no echo. */
 	frame->frame_us = refused ? 0 : (airtime_ns - access_ns) / 1000;
 	pacer->queued_us += frame->frame_us;
+	pacer->longest_us = SMAF_MAX(pacer->longest_us - pacer->longest_us / 8,
+				     airtime_ns / 1000);
 	if (!pacer->count++)
-		expect_first(iface);
+		expect_first(pacer);
 }
 
 void smaf_pacer_echo(struct smaf_iface *iface, uint64_t counter)
@@ -165,9 +187,33 @@ void smaf_pacer_echo(struct smaf_iface *iface, uint64_t counter)
 	iface->pacer.echoes = true;
 }
 
+/* Late reports mean that frames pile up behind senders that we cannot hear. */
+void smaf_pacer_reported(struct smaf_engine *engine, struct smaf_pacer *pacer,
+			 uint64_t heard)
+{
+	uint64_t left_us = smaf_pacer_left_us(pacer, heard);
+	uint32_t prompt_us =
+		PROMPT_FRAMES * stretched_us(pacer, pacer->longest_us) + 1;
+	uint32_t late_us;
+
+	if (smaf_pacer_has_evidence(pacer) || heard <= pacer->corrected_counter)
+		return;
+	if (left_us > engine->now_us || engine->now_us - left_us <= prompt_us) {
+		pacer->stretch -= (pacer->stretch + 15) / 16;
+		return;
+	}
+	late_us =
+		SMAF_MIN(engine->now_us - left_us, (uint64_t)ECHO_PATIENCE_US);
+	pacer->stretch += (pacer->stretch + STRETCH_UNIT) *
+			  SMAF_CLAMP(late_us / prompt_us, 1, 4) / 8;
+	pacer->stretch = SMAF_MIN(pacer->stretch, STRETCH_MAX);
+	pacer->drained_us = engine->now_us + late_us / 2;
+	pacer->corrected_counter = pacer->left_counter;
+}
+
 void smaf_pacer_heard(struct smaf_iface *iface, smaf_rate rate, size_t length)
 {
-	if (iface->pacer.count && !has_evidence(&iface->pacer))
+	if (iface->pacer.count && !smaf_pacer_has_evidence(&iface->pacer))
 		iface->pacer.due_us +=
 			smaf_frame_ns(rate, length + SMAF_LINK_OVERHEAD_BYTES) /
 			1000;

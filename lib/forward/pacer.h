@@ -13,6 +13,7 @@
 #include "radio/rate.h"
 
 #define SMAF_PACER_SLOTS 16
+#define SMAF_PACER_HISTORY 64
 
 struct smaf_engine;
 struct smaf_iface;
@@ -27,7 +28,8 @@ struct smaf_pacer {
 	struct smaf_paced slots[SMAF_PACER_SLOTS];
 	uint32_t count;
 	uint32_t queued_us;
-	uint64_t left_counter, left_us;
+	uint64_t left_counter;
+	uint64_t left_us[SMAF_PACER_HISTORY]; /* by counter */
 	uint64_t due_us; /* when the first of them may have left */
 
 	uint64_t echoed_counter;
@@ -35,8 +37,19 @@ struct smaf_pacer {
 	bool backlog_seen;
 	uint64_t backlog_ignored_until_us;
 
+	/* With no evidence. */
+	uint32_t stretch; /* of airtime, in 32nds */
+	uint32_t longest_us; /* airtime of recent frames */
+	uint64_t drained_us; /* data waits until then */
+	uint64_t corrected_counter; /* later frames left under this stretch */
+
 	uint64_t wire_free_ns;
 };
+
+static inline bool smaf_pacer_has_evidence(const struct smaf_pacer *pacer)
+{
+	return pacer->echoes || pacer->backlog_seen;
+}
 
 /* Catches up with the driver. */
 void smaf_pacer_run(struct smaf_engine *engine, struct smaf_iface *iface);
@@ -46,7 +59,15 @@ bool smaf_pacer_has_room(struct smaf_engine *engine, struct smaf_iface *iface,
 /* The interface's latest frame was handed to the driver, or refused by it. */
 void smaf_pacer_add(struct smaf_engine *engine, struct smaf_iface *iface,
 		    smaf_rate rate, size_t length, bool refused);
+/*
+ * When the frame left: SMAF_NEVER if it has not, and the oldest time remembered
+ * if it is long ago.
+ */
+uint64_t smaf_pacer_left_us(const struct smaf_pacer *pacer, uint64_t counter);
 void smaf_pacer_echo(struct smaf_iface *iface, uint64_t counter);
+/* A poll was answered by a neighbor that had heard frame @heard last. */
+void smaf_pacer_reported(struct smaf_engine *engine, struct smaf_pacer *pacer,
+			 uint64_t heard);
 /* Another node's frame took the channel. */
 void smaf_pacer_heard(struct smaf_iface *iface, smaf_rate rate, size_t length);
 

@@ -13,7 +13,9 @@ void smaf_poll_ask(struct smaf_link *link)
 {
 	if (link->poll.open)
 		return;
-	link->poll = (struct smaf_poll){ .open = true, .id = link->poll.id };
+	link->poll = (struct smaf_poll){ .open = true,
+					 .id = link->poll.id,
+					 .heard = link->poll.heard };
 	smaf_poll_renew(link);
 	smaf_link_attend(link);
 }
@@ -71,27 +73,29 @@ void smaf_poll_answered(struct smaf_engine *engine, struct smaf_link *link,
 			uint64_t heard)
 {
 	struct smaf_poll *poll = &link->poll;
-	bool newer_id = poll->due || heard < poll->last_counter;
+	uint64_t asked_us;
 
+	/* A report that is too old to be the answer still shows life. */
+	if (heard > poll->heard && poll->waiting_since_us)
+		poll->waiting_since_us = engine->now_us;
+	poll->heard = SMAF_MAX(poll->heard, heard);
 	if (!poll->open || !poll->first_counter || heard < poll->first_counter)
 		return;
 
-	/* The answer to a repeated poll says nothing of the first one's delay.
-	 */
-	if (poll->first_left_us &&
-	    (!poll->unanswered ||
-	     (newer_id && poll->unanswered < SMAF_POLLS_ROBUST) ||
-	     smaf_iface_is_wire(link->iface)) &&
-	    (!link->stats.silent || newer_id))
-		sample(engine, &link->iface->timing,
-		       engine->now_us - poll->first_left_us);
+	/* Of several polls, it answers the last that it heard. */
+	asked_us = smaf_pacer_left_us(&link->iface->pacer,
+				      poll->unanswered ? heard :
+							 poll->first_counter);
+	if (asked_us <= engine->now_us)
+		sample(engine, &link->iface->timing, engine->now_us - asked_us);
+	smaf_pacer_reported(engine, &link->iface->pacer, heard);
 	set_silent(engine, link, false);
 
-	poll->open = newer_id && !poll->due;
+	poll->open = !poll->due && heard < poll->last_counter;
 	poll->due = false;
 	poll->unanswered = 0;
 	poll->first_counter = poll->last_counter;
-	poll->first_left_us = 0;
+	poll->waiting_since_us = 0;
 	poll->timeout_us = 0;
 }
 
@@ -150,7 +154,7 @@ static void time_out(struct smaf_engine *engine, struct smaf_link *link)
 	if (poll->unanswered < 0xff)
 		poll->unanswered++;
 	if (!link->stats.silent && poll->unanswered >= SMAF_POLLS_SILENT &&
-	    engine->now_us - poll->first_left_us >= SMAF_SILENT_US) {
+	    engine->now_us - poll->waiting_since_us >= SMAF_SILENT_US) {
 		poll->unanswered = SMAF_POLLS_SILENT;
 		set_silent(engine, link, true);
 	}
@@ -169,13 +173,15 @@ bool smaf_poll_run(struct smaf_engine *engine, struct smaf_link *link)
 	/* A renewed poll keeps its timeout, or steady traffic would defer it.
 	 */
 	if (!poll->timeout_us) {
-		if (pacer->left_counter < (poll->unanswered ?
-						   poll->last_counter :
-						   poll->first_counter))
+		uint64_t left_us = smaf_pacer_left_us(
+			pacer, poll->unanswered ? poll->last_counter :
+						  poll->first_counter);
+
+		if (left_us == SMAF_NEVER)
 			return false;
-		if (!poll->first_left_us)
-			poll->first_left_us = pacer->left_us;
-		poll->timeout_us = pacer->left_us + wait_us(engine, link);
+		if (!poll->waiting_since_us)
+			poll->waiting_since_us = left_us;
+		poll->timeout_us = left_us + wait_us(engine, link);
 	}
 	if (engine->now_us < poll->timeout_us) {
 		smaf_wake(engine, poll->timeout_us);

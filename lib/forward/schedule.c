@@ -83,6 +83,11 @@ static bool has_spare_flight(struct smaf_engine *engine)
 bool smaf_schedule_plan(struct smaf_engine *engine, struct smaf_iface *iface,
 			struct smaf_plan *plan)
 {
+	unsigned int flights_max =
+		smaf_iface_is_wire(iface) ||
+				smaf_pacer_has_evidence(&iface->pacer) ?
+			SMAF_FLIGHTS_PER_QUEUE :
+			SMAF_FLIGHTS_BLIND;
 	struct smaf_queue *queue;
 
 	if (plan_repeat(engine, iface, plan))
@@ -95,7 +100,7 @@ bool smaf_schedule_plan(struct smaf_engine *engine, struct smaf_iface *iface,
 		struct smaf_packet *packet;
 		unsigned int others;
 
-		if (queue->flights >= SMAF_FLIGHTS_PER_QUEUE)
+		if (queue->flights >= flights_max)
 			continue;
 		packet = smaf_queue_peek(engine, queue);
 		if (!packet)

@@ -31,6 +31,7 @@
 #define SMAF_BURST_FRAMES 16 /* sent before a report is asked for */
 #define SMAF_BURST_US 80000 /* or this long */
 #define SMAF_FLIGHTS_PER_QUEUE 128
+#define SMAF_FLIGHTS_BLIND 40 /* when only reports show what has left */
 #define SMAF_REPORT_RIDES 3 /* frames that carry a report after it changed */
 #define SMAF_TRIES_MAX 32
 

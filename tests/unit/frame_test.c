@@ -1,0 +1,288 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Sealing, replays, tallies, and the records as docs/protocol.md has them. */
+#include "forward/tuning.h"
+#include "tests/unit/engine_rig.h"
+#include "tools/common/cipher.h"
+
+static const struct smaf_commands *const commands = &smaf_engine_commands;
+
+static bool loses_all(struct rig *rig, const struct rig_frame *frame,
+		      int receiver)
+{
+	return true;
+}
+
+static void send_control(struct rig *rig, smaf_rate rate, size_t length)
+{
+	static const uint8_t message[SMAF_CONTROL_MAX_BYTES] = "a secret";
+
+	assert_int_equal(commands->send_control(rig->nodes[0].engine, 0, rate,
+						message, length),
+			 0);
+	rig_run(rig, 20000);
+}
+
+/* A frame of node 0's that nobody has heard yet. */
+static struct rig_frame unheard_frame(struct rig *rig)
+{
+	rig->loses = loses_all;
+	send_control(rig, rig->rate, 8);
+	rig->loses = NULL;
+	return rig->last;
+}
+
+static void message_is_not_in_the_clear(void **state)
+{
+	struct rig_frame frame = unheard_frame(*state);
+
+	assert_null(memmem(frame.bytes, frame.header.length, "secret", 6));
+}
+
+static void any_changed_bit_or_missing_byte_is_refused(void **state)
+{
+	struct rig *rig = *state;
+	struct rig_frame frame = unheard_frame(rig);
+	int controls = rig->nodes[1].controls;
+	struct smaf_counters counters;
+
+	for (int bit = 0; bit < frame.header.length * 8; bit++) {
+		frame.bytes[bit / 8] ^= 1 << bit % 8;
+		rig_receive(rig, 1, &frame);
+		frame.bytes[bit / 8] ^= 1 << bit % 8;
+	}
+	for (size_t length = 0; length < frame.header.length; length++)
+		smaf_engine_receive(rig->nodes[1].engine, 0, 0, frame.bytes,
+				    length, rig->now_us);
+	counters = rig_counters(rig, 1);
+	assert_int_equal(rig->nodes[1].controls, controls);
+	assert_int_equal(counters.refused_version, 8);
+	assert_int_equal(counters.refused_malformed +
+				 counters.refused_unauthentic,
+			 frame.header.length * 9 - 8);
+}
+
+static void copies_and_bytes_added_by_firmware_count_once(void **state)
+{
+	struct rig *rig = *state;
+	struct rig_frame frame = unheard_frame(rig);
+
+	frame.header.length += 4;
+	for (int copy = 0; copy < 12; copy++)
+		rig_receive(rig, 1, &frame);
+	assert_int_equal(rig_link(rig, 1, 0).frames, 1);
+	assert_int_equal(rig_counters(rig, 1).refused_replayed, 11);
+}
+
+static void reordered_frames_pass_within_the_window(void **state)
+{
+	const uint64_t top = 0x100000005;
+	struct rig *rig = *state;
+	const uint8_t none[1] = { 0 };
+
+	rig_inject(rig, 1, 0, top, none, 0);
+	rig_inject(rig, 1, 0, top - SMAF_REPLAY_WINDOW + 1, none, 0);
+	rig_inject(rig, 1, 0, top - 7, none, 0);
+	assert_int_equal(rig_counters(rig, 1).refused_replayed, 0);
+	rig_inject(rig, 1, 0, top - 7, none, 0);
+	rig_inject(rig, 1, 0, top - SMAF_REPLAY_WINDOW - 1, none, 0);
+	assert_int_equal(rig_counters(rig, 1).refused_replayed, 2);
+}
+
+static void stranger_is_heard_but_delivers_nothing(void **state)
+{
+	struct rig *rig = *state;
+
+	rig_route(rig, 0, 1, "1");
+	commands->drop(rig->nodes[1].engine, 0, smaf_port_of(1, 0));
+	send_control(rig, rig->rate, 8);
+	assert_false(rig->nodes[1].origin.admitted);
+	assert_true(rig->nodes[2].origin.admitted);
+	rig_send(rig, 0, 1, 0, 1, 100);
+	rig_run(rig, 20000);
+	assert_int_equal(rig->nodes[1].delivered.count, 0);
+}
+
+static void other_session_of_a_neighbor_is_a_stranger(void **state)
+{
+	const uint8_t control[] = { 0x08, 1, 'x' };
+	struct rig *rig = *state;
+
+	rig->nodes[0].session++;
+	rig_inject(rig, 1, 0, 1 << 20, control, sizeof(control));
+	assert_false(rig->nodes[1].origin.admitted);
+	send_control(rig, rig->rate, 8);
+	assert_true(rig->nodes[1].origin.admitted);
+}
+
+static void reopened_interface_has_a_new_session(void **state)
+{
+	struct rig *rig = *state;
+	struct smaf_interface interface = { .rates = { rig->rate } };
+	uint64_t session = rig->nodes[0].session;
+
+	commands->set_interface(rig->nodes[0].engine, &interface);
+	interface.rate_count = 1;
+	commands->set_interface(rig->nodes[0].engine, &interface);
+	assert_int_not_equal(unheard_frame(rig).header.session, session);
+}
+
+static void any_listed_key_opens_and_no_other(void **state)
+{
+	struct rig *rig = *state;
+	struct rig_frame frame = unheard_frame(rig);
+	struct smaf_keys keys = { .count = 1 };
+
+	/* The same hint, so that the wrong key is really tried. */
+	keys.keys[0] = keys.keys[1] = rig->keys.keys[0];
+	keys.keys[0].bytes[31] ^= 1;
+	commands->set_keys(rig->nodes[1].engine, &keys);
+	rig_receive(rig, 1, &frame);
+	assert_int_equal(rig_counters(rig, 1).refused_unauthentic, 1);
+
+	keys.count = 2;
+	commands->set_keys(rig->nodes[1].engine, &keys);
+	rig_receive(rig, 1, &frame);
+	assert_int_equal(rig_link(rig, 1, 0).frames, 1);
+}
+
+static bool deaf_at_one_megabit(struct rig *rig, const struct rig_frame *frame,
+				int receiver)
+{
+	if (frame->header.rate != rig->rate)
+		return true;
+	return receiver == 1 && rig->script++ % 4 == 1;
+}
+
+static void tallies_count_long_frames_even_at_an_unheard_rate(void **state)
+{
+	struct rig *rig = *state;
+	struct smaf_link_stats link;
+
+	send_control(rig, rig->rate, 8);
+	rig->loses = deaf_at_one_megabit;
+	for (int i = 0; i < 40; i++) {
+		send_control(rig, smaf_rate_legacy(1000),
+			     SMAF_CONTROL_MAX_BYTES);
+		send_control(rig, rig->rate, SMAF_CONTROL_MAX_BYTES);
+	}
+	rig->loses = NULL;
+	rig->nodes[0].refuses = true;
+	send_control(rig, rig->rate, SMAF_CONTROL_MAX_BYTES);
+	rig->nodes[0].refuses = false;
+	send_control(rig, rig->rate, 8);
+
+	link = rig_link(rig, 1, 0);
+	assert_int_equal(link.tally_count, 2);
+	for (int i = 0; i < 2; i++) {
+		assert_int_equal(link.tallies[i].sent, 40);
+		assert_int_equal(link.tallies[i].heard,
+				 link.tallies[i].rate == rig->rate ? 30 : 0);
+	}
+	assert_int_equal(rig_counters(rig, 0).dropped_driver, 1);
+}
+
+static void frame_at_a_rate_other_than_claimed_is_noted(void **state)
+{
+	struct rig *rig = *state;
+	struct rig_frame frame = unheard_frame(rig);
+	struct smaf_link_stats link;
+
+	frame.header.rate = smaf_rate_legacy(1000);
+	rig_receive(rig, 1, &frame);
+	link = rig_link(rig, 1, 0);
+	assert_int_equal(link.wrong_rate, 1);
+	assert_int_equal(link.claimed_rate, rig->rate);
+	assert_int_equal(link.arrived_rate, smaf_rate_legacy(1000));
+}
+
+/* clang-format off */
+static const uint8_t version_1_records[] = {
+	0xf8, 2, 0xaa, 0xbb,			/* an unknown type */
+	0x18, 52, 0, 0, 0, 2, 0x12, 0x36, 2,	/* data for node 2 */
+	2, 0, 0, 0, 3, 0, 0, 0, 0, 2, 0,	/* through 3, then 2 */
+	0x08, 20, 0, 0, 0, 9, 0, 1, 0, 0, 0, 5, 0, 64,
+	0x45, 0, 0, 20, 0, 77, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+	0x20, 8, 0x12, 0x34, 0, 0, 0, 2, 0, 1,	/* a poll */
+};
+static const uint8_t version_1_report[] = {
+	0x28, 10, 0, 0, 0, 1, 0, 0x00, 0x05, 0x12, 0x34, 0x20,
+};
+/* clang-format on */
+
+static void version_1_records_get_a_version_1_report(void **state)
+{
+	uint8_t plain[SMAF_WIRE_MAX_BYTES];
+	struct rig *rig = *state;
+	struct smaf_header header;
+
+	rig_inject(rig, 1, 0, 0x10005, version_1_records,
+		   sizeof(version_1_records));
+	rig_run(rig, 2000);
+	assert_int_equal(rig->nodes[1].delivered.count, 1);
+	assert_int_equal(rig->nodes[1].delivered.ids[0], 77);
+
+	smaf_frame_open(&cipher_sodium, &rig->keys, rig->last.bytes,
+			rig->last.header.length, &header, plain);
+	assert_int_equal(smaf_records_bytes(&header), sizeof(version_1_report));
+	assert_memory_equal(plain + SMAF_RECORDS_OFFSET, version_1_report,
+			    sizeof(version_1_report));
+}
+
+/* Opened as the protocol's text says, with none of the engine's code. */
+static void version_1_seal_is_as_documented(void **state)
+{
+	const uint8_t clear[] = { 1, 0x5a, 0,  45, 1,  2,  3,  4,  5,  6,  7,
+				  8, 9,	   10, 11, 12, 13, 14, 15, 16, 17, 18 };
+	const uint8_t body[] = { 7, 0x20, 0x16, 0xab, 0xcd, 0x08, 0 };
+	const struct smaf_header header = { .port = 0x0102030407,
+					    .session = 0x05060708090a0b0c,
+					    .counter = 0x0d0e0f101112,
+					    .length = 45,
+					    .rate = 0x2016,
+					    .tally = 0xabcd };
+	const struct smaf_key key = { { 1, 2, 3 }, 0x5a };
+	uint8_t frame[45] = { [27] = 0x08 }, nonce[24] = { 0 }, plain[7];
+
+	smaf_frame_seal(&cipher_sodium, &key, &header, frame);
+	assert_memory_equal(frame, clear, sizeof(clear));
+	memcpy(nonce, clear + 4, 18);
+	assert_true(cipher_sodium.open(plain, frame + 22, 23, clear, 22, nonce,
+				       key.bytes));
+	assert_memory_equal(plain, body, sizeof(body));
+}
+
+static void record_cut_short_is_refused(void **state)
+{
+	uint8_t records[SMAF_RECORD_HEADER_BYTES + 52];
+	struct rig *rig = *state;
+
+	memcpy(records, version_1_records + 4, sizeof(records));
+	for (uint8_t length = 0; length < 52; length++) {
+		records[1] = length;
+		rig_inject(rig, 1, 0, 0x10000 + length, records, 2 + length);
+	}
+	rig_inject(rig, 1, 0, 0x20000, version_1_records, 30);
+	assert_int_equal(rig_counters(rig, 1).refused_malformed, 53);
+	assert_int_equal(rig->nodes[1].delivered.count, 0);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		rig_test(message_is_not_in_the_clear),
+		rig_test(any_changed_bit_or_missing_byte_is_refused),
+		rig_test(copies_and_bytes_added_by_firmware_count_once),
+		rig_test(reordered_frames_pass_within_the_window),
+		rig_test(stranger_is_heard_but_delivers_nothing),
+		rig_test(other_session_of_a_neighbor_is_a_stranger),
+		rig_test(reopened_interface_has_a_new_session),
+		rig_test(any_listed_key_opens_and_no_other),
+		rig_test(tallies_count_long_frames_even_at_an_unheard_rate),
+		rig_test(frame_at_a_rate_other_than_claimed_is_noted),
+		rig_test(version_1_records_get_a_version_1_report),
+		rig_test(version_1_seal_is_as_documented),
+		rig_test(record_cut_short_is_refused),
+	};
+
+	return cmocka_run_group_tests_name("frame", tests, NULL, NULL);
+}
