@@ -4,7 +4,6 @@
 #include "daemon/config.h"
 #include "daemon/log.h"
 #include "mesh/event.h"
-#include "radio/rate_name.h"
 #include "tools/common/text.h"
 
 static const char *name_of(const struct daemon *daemon, uint8_t interface)
@@ -18,14 +17,12 @@ static const char *name_of(const struct daemon *daemon, uint8_t interface)
 static void log_wrong_rate(const struct daemon *daemon,
 			   const struct smaf_event *event, const char *who)
 {
-	char claimed[SMAF_RATE_NAME_BYTES], arrived[SMAF_RATE_NAME_BYTES];
-
 	log_warning(
 		"%s: frames sent %s %s at rate %s arrive at rate %s, so %s driver ignores injected rates; run \"smafctl doctor\" %s",
 		name_of(daemon, event->wrong_rate.interface),
 		event->wrong_rate.ours ? "to" : "by", who,
-		smaf_rate_name(event->wrong_rate.claimed, claimed),
-		smaf_rate_name(event->wrong_rate.arrived, arrived),
+		text_rate(event->wrong_rate.claimed).text,
+		text_rate(event->wrong_rate.arrived).text,
 		event->wrong_rate.ours ? "our" : "its",
 		event->wrong_rate.ours ? "here" : "there");
 }

@@ -142,11 +142,8 @@ void interfaces_warnings(const struct interfaces *interfaces,
 		status = &interfaces->all[i]->status;
 		injection = wireless_injection_of(status->driver);
 		/* Whether a rate is ignored is for the neighbors to see. */
-		if (status->state != INTERFACE_UP)
-			warnings_add(warnings, "%s: %s", status->name,
-				     status->problem);
-		else if (status->kind == LINK_RADIO &&
-			 injection == WIRELESS_NO_INJECTION)
+		if (status->kind == LINK_RADIO &&
+		    injection == WIRELESS_NO_INJECTION)
 			warnings_add(warnings, "%s: the %s driver %s",
 				     status->name, status->driver,
 				     wireless_injection_text(injection));

@@ -6,7 +6,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "radio/rate_name.h"
 #include "tools/common/text.h"
 #include "tools/common/wireless_drivers.h"
 #include "tools/common/wireless_plan.h"
@@ -79,11 +78,10 @@ static void check_rivals(json_t *report, struct wireless *wireless,
 static json_t *rate_names(const smaf_rate *rates, uint32_t count)
 {
 	json_t *names = json_array();
-	char name[SMAF_RATE_NAME_BYTES];
 
 	for (uint32_t i = 0; i < count; i++)
-		json_array_append_new(
-			names, json_string(smaf_rate_name(rates[i], name)));
+		json_array_append_new(names,
+				      json_string(text_rate(rates[i]).text));
 	return names;
 }
 
