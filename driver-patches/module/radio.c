@@ -117,6 +117,7 @@ int smaf_radio_transmit(struct smaf_radio *radio, smaf_rate rate,
 {
 	struct net_device *dev = radio->dev;
 	struct sk_buff *skb;
+	int verdict;
 
 	if (!dev || !netif_running(dev) || !smaf_speaks_radiotap(dev))
 		return -ENETDOWN;
@@ -141,7 +142,8 @@ int smaf_radio_transmit(struct smaf_radio *radio, smaf_rate rate,
 	skb->sk = radio->sender;
 	skb->destructor = sock_efree;
 
-	return net_xmit_eval(dev_queue_xmit(skb)) ? -ENOBUFS : 0;
+	verdict = dev_queue_xmit(skb);
+	return net_xmit_eval(verdict) ? -ENOBUFS : 0;
 }
 
 /*
