@@ -52,8 +52,9 @@ struct links {
 };
 
 /*
- * Reads CSV or a NetJSON NetworkGraph; "-" is standard input. On failure
- * returns NULL and leaves the file, the line and the cause in @error.
+ * Reads CSV, a NetJSON NetworkGraph, or the topology from a control socket of
+ * smafd; "-" is standard input. On failure returns NULL and leaves the file,
+ * the line and the cause in @error.
  */
 struct links *links_load(const char *path, char error[LINKS_ERROR_BYTES]);
 void links_free(struct links *links);

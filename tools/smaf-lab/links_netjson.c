@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "tools/common/members.h"
 #include "tools/smaf-lab/links_read.h"
 #include "tools/smaf-lab/must.h"
 
@@ -27,13 +28,6 @@ struct graph {
 	unsigned int repeats, clamped, broken;
 };
 
-static const char *text_of(const json_t *object, const char *key)
-{
-	const char *text = json_string_value(json_object_get(object, key));
-
-	return text ? text : "";
-}
-
 static void set_place(struct graph *graph, const char *kind, size_t index)
 {
 	snprintf(graph->reader->place, sizeof(graph->reader->place), ": %s %zu",
@@ -46,7 +40,7 @@ static const char *id_of(const json_t *object, const char *key, char buffer[24])
 	const json_t *id = json_object_get(object, key);
 
 	if (!json_is_integer(id))
-		return text_of(object, key);
+		return member_text(object, key);
 	snprintf(buffer, 24, "%" JSON_INTEGER_FORMAT, json_integer_value(id));
 	return buffer;
 }
@@ -72,8 +66,8 @@ static json_t *count_names(const json_t *nodes)
 	size_t i;
 
 	json_array_foreach(nodes, i, node) {
-		const char *texts[] = { text_of(node, "label"),
-					text_of(node, "id") };
+		const char *texts[] = { member_text(node, "label"),
+					member_text(node, "id") };
 
 		for (size_t k = 0; k < SMAF_ARRAY_SIZE(texts); k++) {
 			json_t *count = json_object_get(counts, texts[k]);
@@ -91,7 +85,7 @@ static bool read_node(struct graph *graph, const json_t *node,
 		      const json_t *counts)
 {
 	struct links *links = graph->reader->links;
-	const char *name = text_of(node, "label");
+	const char *name = member_text(node, "label");
 	char buffer[24];
 	const char *id = id_of(node, "id", buffer);
 
@@ -115,7 +109,7 @@ static bool read_nodes(struct graph *graph, const json_t *document)
 	bool ok = true;
 
 	/* smafd's ids are numbers that nobody knows by heart. */
-	if (!strcmp(text_of(document, "protocol"), "smafd"))
+	if (!strcmp(member_text(document, "protocol"), "smafd"))
 		counts = count_names(nodes);
 	for (size_t i = 0; ok && i < json_array_size(nodes); i++) {
 		set_place(graph, "node", i);
@@ -141,7 +135,7 @@ static const char *read_end(struct graph *graph, const json_t *link,
 			return NULL;
 		json_object_set_new(graph->names, id, json_string(id));
 	}
-	return text_of(graph->names, id);
+	return member_text(graph->names, id);
 }
 
 static const json_t *measurements(const json_t *link, const char *direction)
@@ -178,7 +172,7 @@ static bool read_measurements(struct graph *graph, const char *src,
 static double cost_of(const json_t *link)
 {
 	const json_t *cost = json_object_get(link, "cost");
-	const char *text = text_of(link, "cost");
+	const char *text = member_text(link, "cost");
 	char *end;
 	double value = strtod(text, &end);
 
@@ -333,8 +327,8 @@ static bool read_graph(struct graph *graph, const json_t *document)
 {
 	if (!read_nodes(graph, document))
 		return false;
-	choose_scale(graph, text_of(document, "metric"),
-		     text_of(document, "protocol"));
+	choose_scale(graph, member_text(document, "metric"),
+		     member_text(document, "protocol"));
 	for (size_t i = 0; i < json_array_size(graph->links); i++) {
 		set_place(graph, "link", i);
 		if (!read_link(graph, json_array_get(graph->links, i)))
@@ -344,12 +338,16 @@ static bool read_graph(struct graph *graph, const json_t *document)
 		return false;
 	if (json_object_size(graph->etx))
 		state_assumptions(graph);
+	else if (*member_text(document, "router_id"))
+		links_assume(
+			graph->reader->links,
+			"Deliveries are as smafd measured them, at the rates that it probes. The interfaces of a node count as one.");
 	return true;
 }
 
 static bool is_graph(const json_t *document)
 {
-	return !strcasecmp(text_of(document, "type"), "NetworkGraph") &&
+	return !strcasecmp(member_text(document, "type"), "NetworkGraph") &&
 	       json_is_array(json_object_get(document, "links"));
 }
 

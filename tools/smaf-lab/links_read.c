@@ -5,7 +5,10 @@
 #include <iconv.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 
+#include "tools/common/client.h"
+#include "tools/common/netjson.h"
 #include "tools/smaf-lab/must.h"
 
 #define READ_BYTES 65536
@@ -226,12 +229,25 @@ struct links *links_parse(const char *origin, const char *bytes, size_t length,
 	return conclude(&reader, ok);
 }
 
-struct links *links_from_netjson(const char *origin, const json_t *document,
-				 char error[LINKS_ERROR_BYTES])
+static struct links *load_live(struct links_reader *reader)
 {
-	struct links_reader reader = { links_new(), origin, "", error };
+	json_t *topology = NULL, *graph;
+	struct client client;
+	bool ok;
 
-	return conclude(&reader, links_read_netjson(&reader, document));
+	if (!client_open(&client, reader->origin))
+		topology = client_call(&client, "topology", NULL);
+	client_close(&client);
+	if (!topology) {
+		links_refuse(reader, "%s", client.error);
+		return NULL;
+	}
+	graph = must(netjson_graph(topology));
+	json_decref(topology);
+	reader->links = links_new();
+	ok = links_read_netjson(reader, graph);
+	json_decref(graph);
+	return conclude(reader, ok);
 }
 
 static struct links *load_stream(struct links_reader *reader, FILE *file)
@@ -262,12 +278,15 @@ struct links *links_load(const char *path, char error[LINKS_ERROR_BYTES])
 {
 	struct links_reader reader = { .origin = path, .error = error };
 	struct links *links;
+	struct stat status;
 	FILE *file;
 
 	if (!strcmp(path, "-")) {
 		reader.origin = "standard input";
 		return load_stream(&reader, stdin);
 	}
+	if (!stat(path, &status) && S_ISSOCK(status.st_mode))
+		return load_live(&reader);
 	file = fopen(path, "rbe");
 	if (!file) {
 		links_refuse(&reader, "%s", strerror(errno));

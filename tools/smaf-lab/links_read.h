@@ -35,10 +35,8 @@ bool links_read_netjson(struct links_reader *reader, const json_t *document);
 /* Returns why @name cannot name a node, or NULL if it can. */
 const char *links_name_fault(const char *name);
 
-/* These are links_load() for what is already in memory. */
+/* This is links_load() for what is already in memory. */
 struct links *links_parse(const char *origin, const char *bytes, size_t length,
 			  char error[LINKS_ERROR_BYTES]);
-struct links *links_from_netjson(const char *origin, const json_t *document,
-				 char error[LINKS_ERROR_BYTES]);
 
 #endif

@@ -3,21 +3,8 @@
 
 #include <stdlib.h>
 
+#include "tools/common/heap.h"
 #include "tools/smaf-lab/must.h"
-
-static void *heap_alloc(void *context, size_t bytes)
-{
-	(void)context;
-	return must(malloc(bytes));
-}
-
-static void heap_free(void *context, void *block)
-{
-	(void)context;
-	free(block);
-}
-
-static const struct smaf_memory heap = { heap_alloc, heap_free, NULL };
 
 static float airtime_us(const struct links *links, uint32_t rate)
 {
@@ -26,8 +13,8 @@ static float airtime_us(const struct links *links, uint32_t rate)
 
 struct plan_solver plan_solver_new(const struct links *links, int rate)
 {
-	struct smaf_graph *graph =
-		smaf_graph_new(&heap, links->node_count, links->rate_count);
+	struct smaf_graph *graph = must(smaf_graph_new(
+		&heap_memory, links->node_count, links->rate_count));
 
 	for (uint32_t i = 0; i < links->link_count; i++) {
 		const struct links_link *link = &links->links[i];
@@ -36,10 +23,12 @@ struct plan_solver plan_solver_new(const struct links *links, int rate)
 			continue;
 		smaf_graph_set_airtime(graph, link->src, link->rate,
 				       airtime_us(links, link->rate));
-		smaf_graph_set_delivery(graph, link->src, link->dst, link->rate,
-					(float)link->delivery);
+		if (smaf_graph_set_delivery(graph, link->src, link->dst,
+					    link->rate,
+					    (float)link->delivery) == -ENOMEM)
+			must(NULL);
 	}
-	return (struct plan_solver){ graph, smaf_search_new(graph) };
+	return (struct plan_solver){ graph, must(smaf_search_new(graph)) };
 }
 
 void plan_solver_free(struct plan_solver *solver)

@@ -2,15 +2,14 @@
 #include <getopt.h>
 #include <stdlib.h>
 
-#include "tools/smaf-lab/links_read.h"
 #include "tools/smaf-lab/option.h"
 #include "tools/smaf-lab/plan.h"
 
 static const char usage[] =
 	"Usage: smaf-lab plan LINKS [OPTION...]\n"
 	"Tells what multirate anypath gains on a mesh, and where the mesh is weak.\n"
-	"LINKS is CSV (src,dst,rate_mbps,delivery) or a NetJSON NetworkGraph, and\n"
-	"\"-\" is standard input.\n\n"
+	"LINKS is CSV (src,dst,rate_mbps,delivery), a NetJSON NetworkGraph, the\n"
+	"control socket of a running smafd, or \"-\" for standard input.\n\n"
 	"  --rate MBPS     use this rate alone; for a file with no rates, assume it\n"
 	"  --routes        also list every route\n"
 	"  --json          print everything as JSON\n";
