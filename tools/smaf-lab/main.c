@@ -6,6 +6,7 @@
 
 #include "tools/smaf-lab/generate.h"
 #include "tools/smaf-lab/plan.h"
+#include "tools/smaf-lab/run.h"
 
 #define EXIT_USAGE 2
 
@@ -19,6 +20,14 @@ static const struct command {
 	  "what anypath gains on a mesh, and its weak points" },
 	{ "generate", generate_main,
 	  "print a links file for a generated mesh" },
+	{ "run", run_main, "run real daemons on emulated radios" },
+	{ "exec", run_exec_main, "within a run: run a command in a node" },
+	{ "address", run_address_main, "within a run: print a node's address" },
+	{ "nodes", run_nodes_main, "within a run: list the nodes" },
+	{ "node", run_node_main, "within a run: stop, start or unplug a node" },
+	{ "link", run_link_main, "within a run: change a link's delivery" },
+	{ "wait", run_wait_main, "within a run: wait for routes" },
+	{ "airtime", run_airtime_main, "within a run: how the air was used" },
 	{ NULL, NULL, NULL },
 };
 

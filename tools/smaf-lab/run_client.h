@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * What the commands within a run share. Each function that fails has told
+ * standard error why.
+ */
+#ifndef SMAF_LAB_RUN_CLIENT_H
+#define SMAF_LAB_RUN_CLIENT_H
+
+#include <jansson.h>
+#include <limits.h>
+#include <sys/un.h>
+
+#include "radio/base.h"
+
+/* In the environment: the run's directory. */
+#define RUN_VARIABLE "SMAF_LAB"
+#define RUN_TIMEOUT_S 120
+#define RUN_TIMEOUT_MAX_S 86400
+#define RUN_POLL_US 50000
+
+struct run_wait {
+	uint32_t timeout_s;
+	bool quiet;
+	bool strict; /* fail if a daemon has died */
+};
+
+/* Steals @request. Returns the result, which the caller releases, or NULL. */
+json_t *run_call(json_t *request);
+json_t *run_call_on_node(const char *action, const char *node);
+
+/* Until every daemon answers, and has a route to each node of its part. */
+bool run_wait_for_routes(const struct run_wait *wait);
+
+/* Where this program is; empty if that is unknown. */
+void run_own_directory(char directory[PATH_MAX]);
+/* Becomes @command, with our sister programs in its PATH, or returns 126+. */
+int run_execute(char **command);
+
+struct sockaddr_un run_socket_address(const char *directory);
+bool run_send_json(int fd, const json_t *message);
+
+/* A member that is a string, or else "". */
+static inline const char *run_text(const json_t *object, const char *member)
+{
+	return json_string_value(json_object_get(object, member)) ?: "";
+}
+
+#endif
