@@ -76,7 +76,10 @@ function showHops(view) {
   const { hops } = view.anypath;
   const shown = hops.filter((hop) => hop.traffic >= TRAFFIC_MIN);
   const installed = shown.find((hop) => hop.installed);
-  const notes = ["Traffic is a branch's share of all the packets."];
+  const notes = [
+    "Costs allow any number of relays, and leave out reports and acknowledgements.",
+    "Traffic is a branch's share of all the packets.",
+  ];
   if (installed) notes.push(`The hop from ${view.nameOf(installed.node)} is the installed route.`);
   if (shown.some((hop) => !hop.installed)) {
     notes.push("Other nodes' choices are worked out from the links that they announce.");

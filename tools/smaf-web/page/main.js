@@ -135,20 +135,18 @@ function choose(key, value) {
   applyChoices();
 }
 
-async function poll() {
-  try {
-    if (!document.hidden || !view) {
-      const [state, mesh] = await Promise.all([get("page/state"), get("page/mesh")]);
-      view = makeView(state, mesh);
-      fillChoices();
-      showTrouble("");
-      showPanels(view, choose);
-      await updateAnypath();
-    }
-  } catch (error) {
-    showTrouble(error.message);
-  }
-  setTimeout(poll, POLL_MS);
+async function refresh() {
+  const [state, mesh] = await Promise.all([get("page/state"), get("page/mesh")]);
+  view = makeView(state, mesh);
+  fillChoices();
+  showTrouble("");
+  showPanels(view, choose);
+  await updateAnypath();
+}
+
+function poll() {
+  const done = document.hidden && view ? Promise.resolve() : refresh();
+  done.catch((error) => showTrouble(error.message)).then(() => setTimeout(poll, POLL_MS));
 }
 
 function start() {

@@ -7,7 +7,7 @@ import { setText } from "./table.js";
 
 const SHADES = 10;
 const MARGIN = 28;
-const LABEL = { height: 14, characterWidth: 7.2, charactersMax: 20, plainMax: 60 };
+const LABEL = { height: 14, characterWidth: 7.2, charactersMax: 20, area: 9000 };
 const BRANCH_TRAFFIC_MIN = 0.005;
 const DIRECTIONS = {
   ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1],
@@ -18,6 +18,11 @@ function describe(node) {
   if (node.reachable) return `${node.name}: ${format.airtime(node.cost_us)} from this node`;
   const since = format.duration(node.unreachable_s);
   return `${node.name}: ${node.departed ? "left" : "lost"} ${since} ago`;
+}
+
+function shapeOf(node) {
+  if (!node.reachable) return d3.symbolCross;
+  return node.gateway ? d3.symbolSquare : d3.symbolCircle;
 }
 
 function shorten(name) {
@@ -176,7 +181,7 @@ export class MeshMap {
     const { nodes, byId, from } = this.view;
     const stop = byId.has(this.focusId) ? this.focusId : (byId.get(from) || nodes[0]).id;
     const symbol = d3.symbol()
-      .type((node) => (node.gateway ? d3.symbolSquare : d3.symbolCircle))
+      .type(shapeOf)
       .size((node) => Math.PI * (radius + (this.isEnd(node) || node.gateway ? 1.5 : 0)) ** 2);
     const drawn = d3.select("#nodes").selectAll(".node")
       .data(nodes, (node) => node.id)
@@ -187,21 +192,26 @@ export class MeshMap {
       .attr("tabindex", (node) => (node.id === stop ? 0 : -1))
       .attr("transform", (node) => `translate(${node.px},${node.py})`);
     drawn.select(".target").attr("r", 2 * radius + 1);
-    drawn.select(".mark").attr("d", symbol);
+    drawn.select(".mark")
+      .attr("d", symbol)
+      .attr("transform", (node) => (node.reachable ? null : "rotate(45)"));
     drawn.select("title").each(function (node) { setText(this, describe(node)); });
   }
 
   // Labels are placed in order of importance, each where it covers nothing.
+  // In a crowd only the few that matter are named, and zooming in names the rest.
   drawLabels(visible, hops, radius, bounds) {
     const importance = (node) => (this.isEnd(node) ? 4 : 0) + (node.reachable ? 0 : 2) +
       (node.own ? 1 : 0) + (hops.has(node.id) ? hops.get(node.id).traffic : 0);
-    const crowded = visible.length > LABEL.plainMax;
+    const room = bounds.width * bounds.height / LABEL.area;
+    const crowded = visible.length > room;
     const square = (node) => ({
       x: node.px - radius, y: node.py - radius, width: 2 * radius, height: 2 * radius,
     });
     const candidates = visible
-      .filter((node) => importance(node) > (crowded ? 0.2 : -1))
-      .sort((a, b) => importance(b) - importance(a));
+      .filter((node) => !crowded || importance(node) > 0)
+      .sort((a, b) => importance(b) - importance(a))
+      .slice(0, crowded ? 4 + room / 6 : undefined);
     const taken = candidates.map(square);
     const labels = [];
     for (const node of candidates) {

@@ -25,9 +25,9 @@ export function isGateway(node) {
 }
 
 export function showHealth(kind, text) {
-  const health = document.getElementById("health");
-  health.className = kind;
-  setText(health, text);
+  const badge = document.getElementById("health");
+  badge.className = kind;
+  setText(badge, text);
 }
 
 function health({ nodes, status }) {
