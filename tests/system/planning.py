@@ -2,12 +2,9 @@
 """Runs smaf-lab plan on text."""
 
 import json
-import os
 import subprocess
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ.get("SMAF_BUILD", ROOT / "build"))
+from lab import BUILD
 
 
 def smaf_lab(*arguments, content=b""):

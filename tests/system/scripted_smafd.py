@@ -85,3 +85,19 @@ class ScriptedSmafd(socketserver.ThreadingUnixStreamServer):
         self.shutdown()
         self.server_close()
         self.path.unlink()
+
+
+def diamond():
+    """From s, a is the better relay to d and b the worse. One node is out of reach."""
+    _, a, b, d, _ = nodes = [
+        node(1, "s", location={"latitude": 1.5, "longitude": 2.5}),
+        node(2, "a"), node(3, "b"),
+        node(4, "d", prefixes=["192.0.2.4/32", "2001:db8::/32", "0.0.0.0/0"]),
+        node(5, "gone", reachable=False, cost_us=None, unreachable_s=30)]
+    links = [link(1, 2, {6: 0.6, 12: 0.5}), link(2, 1, {12: 0.25}),
+             link(1, 3, {12: 0.5}), link(3, 1, {12: 1}),
+             link(2, 4, {6: 1, 12: 1}), link(4, 2, {12: 1}),
+             link(3, 4, {12: 0.8}), link(4, 3, {12: 1}),
+             link(1, 4, {12: 0.9}, usable=False), link(5, 4, {12: 1}), link(4, 99, {12: 1})]
+    routes = [route(a, 2000, 12, [a]), route(b, 2000, 12, [b]), route(d, 2416.7, 12, [a, b])]
+    return answers(nodes, links, routes)

@@ -8,17 +8,10 @@ import random
 
 import pytest
 
-from planning import ROOT, plan, refusal, smaf_lab
+from planning import plan, refusal, smaf_lab
 
 HEADER = "src,dst,rate_mbps,delivery\n"
 DIAMOND = HEADER + "s,a,12,0.5\ns,b,12,0.5\na,d,12,1\nb,d,12,0.8\ns,d,1,1\n"
-
-
-def public_data(name):
-    path = ROOT.parent / "shared" / "data" / name
-    if not path.exists():
-        pytest.skip(f"the public data set {name} is absent")
-    return path.read_text()
 
 
 def by_pair(result):
@@ -50,17 +43,17 @@ def test_gains_compare_each_rival_on_the_pairs_that_it_connects():
     assert single["mean"] == pytest.approx((4 + 3000 / anypath_us) / 5)
 
 
-def test_roofnet_costs_match_the_reference():
-    routes = by_pair(plan(public_data("roofnet/links.csv")))
-    reference = {(row["source"], row["destination"]): float(row["cost_us"])
-                 for row in csv.DictReader(public_data("roofnet/costs.csv").splitlines())}
+def test_roofnet_costs_match_the_reference(shared_data):
+    routes = by_pair(plan(shared_data("roofnet/links.csv").read_text()))
+    rows = csv.DictReader(shared_data("roofnet/costs.csv").read_text().splitlines())
+    reference = {(row["source"], row["destination"]): float(row["cost_us"]) for row in rows}
     assert len(reference) == 1406
     costs = {pair: route["cost_us"] for pair, route in routes.items()}
     assert costs == pytest.approx(reference, rel=1e-5)
 
 
-def test_roofnet_report_prints_the_known_gains():
-    report = smaf_lab("plan", "-", content=public_data("roofnet/links.csv")).stdout.decode()
+def test_roofnet_report_prints_the_known_gains(shared_data):
+    report = smaf_lab("plan", shared_data("roofnet/links.csv")).stdout.decode()
     lines = {" ".join(line.split()) for line in report.splitlines()}
     assert lines >= {
         "11 Mbit/s 1230",
@@ -144,7 +137,7 @@ def test_bad_netjson_link_is_refused_with_its_number(link, cause):
     assert "link 2: " in message and cause in message
 
 
-def test_ninux_roma_is_read():
-    result = plan(public_data("ninux/roma.json"))
+def test_ninux_roma_is_read(shared_data):
+    result = plan(shared_data("ninux/roma.json").read_text())
     assert (result["nodes"], result["parts"], len(result["routes"])) == (147, 2, 141 * 140 + 6 * 5)
     assert result["single_points_of_failure"][0] == {"node": "172.16.159.25", "cuts_off": 39}
