@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/smaf-lab/convert.h"
 #include "tools/smaf-lab/generate.h"
 #include "tools/smaf-lab/plan.h"
 #include "tools/smaf-lab/run.h"
@@ -20,6 +21,7 @@ static const struct command {
 	  "what anypath gains on a mesh, and its weak points" },
 	{ "generate", generate_main,
 	  "print a links file for a generated mesh" },
+	{ "convert", convert_main, "print any links file as plain CSV" },
 	{ "run", run_main, "run real daemons on emulated radios" },
 	{ "exec", run_exec_main, "within a run: run a command in a node" },
 	{ "address", run_address_main, "within a run: print a node's address" },

@@ -191,6 +191,7 @@ int run_node_main(int argc, char **argv)
 		"  start          start its smafd\n"
 		"  restart        stop, then start\n"
 		"  unplug, plug   remove its radio, or give it a new one\n"
+		"  mute, unmute   cut its radio off from the air, unknown to it\n"
 		"  log            print what its smafd has logged\n",
 		.words_min = 2, .words_max = 2
 	};
@@ -201,8 +202,10 @@ int run_node_main(int argc, char **argv)
 	if (status != PARSED)
 		return status;
 	name = argv[optind];
-	if (!option_choice("node", argv[optind + 1],
-			   "stop|kill|restart|log|start|unplug|plug", &action))
+	if (!option_choice(
+		    "node", argv[optind + 1],
+		    "stop|kill|restart|log|start|unplug|plug|mute|unmute",
+		    &action))
 		return EXIT_USAGE;
 	switch (action) {
 	case STOP:

@@ -46,6 +46,7 @@ struct node {
 	char address6[INET6_ADDRSTRLEN];
 	bool own_key;
 	bool plugged;
+	bool muted;
 
 	ev_child daemon; /* active while it runs */
 	bool ending; /* we have asked it to */
@@ -91,9 +92,12 @@ const char *node_path(const struct node *node, const char *file,
 
 /* These return 0 or a negative errno. */
 int node_start(struct node *node);
-int node_signal(struct node *node, int signal);
+int node_stop(struct node *node);
+int node_kill(struct node *node);
 int node_plug(struct node *node);
 int node_unplug(struct node *node);
+int node_mute(struct node *node);
+int node_unmute(struct node *node);
 int server_open(struct lab *lab);
 
 /*

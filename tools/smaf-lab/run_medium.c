@@ -6,6 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "tools/smaf-lab/must.h"
 #include "tools/smaf-lab/run_capture.h"
 
 static uint64_t clock_us(clockid_t clock)
@@ -51,6 +52,8 @@ static void on_sent(void *context, const struct air_frame *frame,
 				    frame->chain[i].rate,
 				    frame->data + front->prefix_bytes,
 				    frame->length - front->prefix_bytes);
+	if (outcome->tries[0])
+		medium->sent_bytes[frame->sender] += frame->air_bytes;
 	front->sent(medium, frame, outcome);
 }
 
@@ -118,6 +121,7 @@ bool medium_open(struct medium *medium, struct ev_loop *loop,
 		.options = options,
 		.loop = loop,
 		.station_count = links->node_count,
+		.sent_bytes = must_calloc(links->node_count, sizeof(uint64_t)),
 		.epoch_us = clock_us(CLOCK_REALTIME) - now_us,
 	};
 	medium->air = air_new(links, &options->air, &callbacks, medium, now_us);
@@ -145,6 +149,7 @@ bool medium_close(struct medium *medium)
 		ev_io_stop(medium->loop, &medium->timer);
 		close(medium->timer.fd);
 	}
+	free(medium->sent_bytes);
 	air_free(medium->air);
 	return !medium->failed;
 }

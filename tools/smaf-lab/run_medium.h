@@ -60,6 +60,8 @@ struct medium {
 	struct ev_loop *loop;
 	struct air *air;
 	uint32_t station_count;
+	uint64_t *
+		sent_bytes; /* by station; a frame counts once, however tried */
 	void *radios; /* the front end's */
 	bool failed;
 

@@ -85,7 +85,7 @@ int node_start(struct node *node)
 	pid_t pid;
 
 	if (ev_is_active(&node->daemon))
-		return -EEXIST;
+		return -EALREADY;
 	pid = guard_fork(SIGKILL);
 	if (pid < 0)
 		return -errno;
@@ -101,12 +101,22 @@ int node_start(struct node *node)
 	return 0;
 }
 
-int node_signal(struct node *node, int signal)
+static int end_daemon(struct node *node, int signal)
 {
 	if (!ev_is_active(&node->daemon) || ev_is_pending(&node->daemon))
 		return -ESRCH;
 	node->ending = true;
 	return kill(node->daemon.pid, signal) ? -errno : 0;
+}
+
+int node_stop(struct node *node)
+{
+	return end_daemon(node, SIGTERM);
+}
+
+int node_kill(struct node *node)
+{
+	return end_daemon(node, SIGKILL);
 }
 
 static int switch_radio(struct node *node, bool on)
@@ -122,6 +132,7 @@ static int switch_radio(struct node *node, bool on)
 	medium_catch_up(medium);
 	air_switch(medium->air, node->index, on);
 	node->plugged = on;
+	node->muted = false;
 	return 0;
 }
 
@@ -133,4 +144,23 @@ int node_plug(struct node *node)
 int node_unplug(struct node *node)
 {
 	return switch_radio(node, false);
+}
+
+static int set_muted(struct node *node, bool muted)
+{
+	if (!node->plugged)
+		return -ENODEV;
+	air_switch(node->lab->medium.air, node->index, !muted);
+	node->muted = muted;
+	return 0;
+}
+
+int node_mute(struct node *node)
+{
+	return set_muted(node, true);
+}
+
+int node_unmute(struct node *node)
+{
+	return set_muted(node, false);
 }

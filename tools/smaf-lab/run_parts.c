@@ -17,7 +17,8 @@ static bool reaches(const struct lab *lab, uint32_t src, uint32_t dst)
 
 static bool takes_part(const struct node *node)
 {
-	return ev_is_active(&node->daemon) && node->plugged && !node->own_key;
+	return ev_is_active(&node->daemon) && node->plugged && !node->muted &&
+	       !node->own_key;
 }
 
 static bool are_neighbors(const struct lab *lab, uint32_t a, uint32_t b)

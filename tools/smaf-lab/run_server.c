@@ -32,27 +32,36 @@ static struct node *named_node(struct call *call, const char *member)
 	return NULL;
 }
 
+static const char *state_of(const struct node *node)
+{
+	if (ev_is_active(&node->daemon))
+		return "running";
+	return node->died ? "died" : "stopped";
+}
+
 static json_t *describe(const struct node *node)
 {
 	char directory[RUN_PATH_BYTES], socket[RUN_PATH_BYTES];
-	bool running = ev_is_active(&node->daemon);
-	const char *ended = node->died ? "died" : "stopped";
+	json_t *pid = ev_is_active(&node->daemon) ?
+			      json_integer(node->daemon.pid) :
+			      json_null();
 
 	node_path(node, "", directory);
-	return json_pack("{ss ss ss ss so sb ss% ss}", "name", node->name,
-			 "address", node->address, "address6", node->address6,
-			 "state", running ? "running" : ended, "pid",
-			 running ? json_integer(node->daemon.pid) : json_null(),
-			 "plugged", node->plugged, "directory", directory,
-			 strlen(directory) - 1, "socket",
-			 node_path(node, "smafd.sock", socket));
-}
-
-static json_t *do_describe(struct call *call)
-{
-	const struct node *node = named_node(call, "node");
-
-	return node ? describe(node) : NULL;
+	node_path(node, "smafd.sock", socket);
+	/* clang-format off */
+	return json_pack("{ss ss ss ss so sb sb sI ss% ss}",
+			 "name", node->name,
+			 "address", node->address,
+			 "address6", node->address6,
+			 "state", state_of(node),
+			 "pid", pid,
+			 "plugged", node->plugged,
+			 "muted", node->muted,
+			 "sent_bytes",
+			 (json_int_t)node->lab->medium.sent_bytes[node->index],
+			 "directory", directory, strlen(directory) - 1,
+			 "socket", socket);
+	/* clang-format on */
 }
 
 static json_t *do_nodes(struct call *call)
@@ -70,53 +79,31 @@ static json_t *do_nodes(struct call *call)
 	return json_pack("{so}", "nodes", nodes);
 }
 
-/* @needless is the error which means that there was nothing to do. */
-static json_t *act(struct call *call, int (*action)(struct node *node),
-		   int needless, const char *why)
+static const char *explain(int error)
+{
+	switch (error) {
+	case -EALREADY:
+		return "its smafd is running already";
+	case -ESRCH:
+		return "its smafd is not running";
+	case -EEXIST:
+		return "its radio is plugged in already";
+	case -ENODEV:
+		return "its radio is not plugged in";
+	default:
+		return strerror(-error);
+	}
+}
+
+static json_t *act_on_node(struct call *call, int (*action)(struct node *node))
 {
 	struct node *node = named_node(call, "node");
 	int error = node ? action(node) : 0;
 
 	if (error)
-		call->error = json_sprintf(
-			"node %s: %s", node->name,
-			error == needless ? why : strerror(-error));
+		call->error =
+			json_sprintf("node %s: %s", node->name, explain(error));
 	return node && !error ? describe(node) : NULL;
-}
-
-static int stop(struct node *node)
-{
-	return node_signal(node, SIGTERM);
-}
-
-static int kill_outright(struct node *node)
-{
-	return node_signal(node, SIGKILL);
-}
-
-static json_t *do_start(struct call *call)
-{
-	return act(call, node_start, -EEXIST, "its smafd is running already");
-}
-
-static json_t *do_stop(struct call *call)
-{
-	return act(call, stop, -ESRCH, "its smafd is not running");
-}
-
-static json_t *do_kill(struct call *call)
-{
-	return act(call, kill_outright, -ESRCH, "its smafd is not running");
-}
-
-static json_t *do_plug(struct call *call)
-{
-	return act(call, node_plug, -EEXIST, "its radio is plugged in already");
-}
-
-static json_t *do_unplug(struct call *call)
-{
-	return act(call, node_unplug, -ENODEV, "its radio is not plugged in");
 }
 
 static json_t *do_link(struct call *call)
@@ -165,16 +152,28 @@ static json_t *do_airtime(struct call *call)
 			 "collisions", (json_int_t)account.collisions);
 }
 
+static int leave_alone(struct node *node)
+{
+	return 0;
+}
+
 static const struct {
 	const char *name;
 	/* Returns the result, or NULL with call->error set. */
 	json_t *(*handler)(struct call *call);
+	int (*on_node)(struct node *node); /* in place of a handler */
 } actions[] = {
-	{ "describe", do_describe }, { "nodes", do_nodes },
-	{ "start", do_start },	     { "stop", do_stop },
-	{ "kill", do_kill },	     { "plug", do_plug },
-	{ "unplug", do_unplug },     { "link", do_link },
-	{ "airtime", do_airtime },
+	{ "nodes", .handler = do_nodes },
+	{ "link", .handler = do_link },
+	{ "airtime", .handler = do_airtime },
+	{ "describe", .on_node = leave_alone },
+	{ "start", .on_node = node_start },
+	{ "stop", .on_node = node_stop },
+	{ "kill", .on_node = node_kill },
+	{ "plug", .on_node = node_plug },
+	{ "unplug", .on_node = node_unplug },
+	{ "mute", .on_node = node_mute },
+	{ "unmute", .on_node = node_unmute },
 };
 
 static json_t *answer(struct lab *lab, const json_t *request)
@@ -189,7 +188,9 @@ static json_t *answer(struct lab *lab, const json_t *request)
 
 		if (strcmp(name, actions[i].name) != 0)
 			continue;
-		result = actions[i].handler(&call);
+		result = actions[i].handler ?
+				 actions[i].handler(&call) :
+				 act_on_node(&call, actions[i].on_node);
 		return json_pack("{so* so*}", "result", result, "error",
 				 call.error);
 	}
