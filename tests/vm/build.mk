@@ -3,7 +3,7 @@
 # tests/vm/test_NAME.py boots guests through guest.py. What a guest needs
 # besides the programs is a prerequisite of vm-inputs, in its owner's build.mk.
 
-.PHONY: test-vm vm-inputs bench-mesh
+.PHONY: test-vm vm-inputs
 vm-inputs: all
 	@$(PYTHON) tests/vm/guest_kernel.py
 
