@@ -36,8 +36,7 @@ static int read_start(int directory, const char *path, char *text, size_t bytes)
 	return error;
 }
 
-/* Returns 0 if @text is damaged. */
-static smaf_node parse(const char *text)
+smaf_node identity_parse(const char *text)
 {
 	unsigned long version, node, check;
 	char *end;
@@ -47,7 +46,9 @@ static smaf_node parse(const char *text)
 	version = strtoul(text + strlen(MAGIC), &end, 10);
 	node = strtoul(end, &end, 16);
 	check = strtoul(end, &end, 16);
-	return version && (node ^ check) == UINT32_MAX ? node : 0;
+	if (!version || node > UINT32_MAX || (node ^ check) != UINT32_MAX)
+		return 0;
+	return node;
 }
 
 /* The lowest address that a maker gave, or else the first interface's. */
@@ -133,7 +134,7 @@ smaf_node identity_load(const struct config *config, int *error)
 
 	missing = read_start(directory, FILE_NAME, text, sizeof(text)) ==
 		  -ENOENT;
-	node = parse(text);
+	node = identity_parse(text);
 	if (!node) {
 		if (!missing)
 			log_warning(

@@ -14,6 +14,9 @@
  */
 smaf_node identity_load(const struct config *config, int *error);
 
+/* The id in a file's @text, or 0 if it is damaged. */
+smaf_node identity_parse(const char *text);
+
 /* The unique local IPv6 address that every node has without a setting. */
 struct smaf_prefix identity_address(smaf_node node);
 
