@@ -204,6 +204,20 @@ static int read_links(void *self, struct smaf_link_stats *links,
 	return count;
 }
 
+static int read_busy(void *self, smaf_node *destinations, size_t capacity)
+{
+	struct smaf_engine *engine = self;
+	const struct smaf_list *queues = &engine->queues.entries;
+	size_t count = 0;
+
+	for (struct smaf_list *at = queues->prev;
+	     at != queues && count < capacity; at = at->prev)
+		destinations[count++] =
+			smaf_list_owner(at, struct smaf_queue, cached.node)
+				->destination;
+	return count;
+}
+
 static int read_counters(void *self, struct smaf_counters *counters)
 {
 	const struct smaf_engine *engine = self;
@@ -222,5 +236,6 @@ const struct smaf_commands smaf_engine_commands = {
 	.send_control = send_control,
 	.send_routed = send_routed,
 	.read_links = read_links,
+	.read_busy = read_busy,
 	.read_counters = read_counters,
 };

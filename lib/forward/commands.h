@@ -98,6 +98,9 @@ struct smaf_commands {
 	/* Returns how many of @capacity entries it filled. */
 	int (*read_links)(void *engine, struct smaf_link_stats *links,
 			  size_t capacity);
+	/* Likewise: destinations that have had traffic, the latest first. */
+	int (*read_busy)(void *engine, smaf_node *destinations,
+			 size_t capacity);
 	int (*read_counters)(void *engine, struct smaf_counters *counters);
 };
 

@@ -261,6 +261,21 @@ static void control_goes_ahead_of_data(void **state)
 	assert_int_equal(rig->nodes[1].controls, controls + 1);
 }
 
+static void busy_destinations_are_listed_latest_first(void **state)
+{
+	struct rig *rig = pair(state);
+	smaf_node busy[4];
+
+	rig_send(rig, 0, 1, 0, 1, 100);
+	rig_route(rig, 0, 2, "2");
+	rig_send(rig, 0, 2, 0, 1, 100);
+	assert_int_equal(smaf_engine_commands.read_busy(rig->nodes[0].engine,
+							busy, 4),
+			 2);
+	assert_int_equal(busy[0], 3);
+	assert_int_equal(busy[1], 2);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -279,6 +294,7 @@ int main(void)
 		rig_test(airtime_alone_adapts_to_unheard_senders),
 		rig_test(driver_that_hoards_frames_is_not_believed),
 		rig_test(echoes_that_stop_do_not_stop_the_sender),
+		rig_test(busy_destinations_are_listed_latest_first),
 		rig_test(control_goes_ahead_of_data),
 	};
 
