@@ -6,7 +6,7 @@
 
 The script runs under dash with -eu. It has this project's programs, PROGRAMS, and busybox for
 the rest. tun and mac80211_hwsim, with no radios, are loaded. What it leaves in /out comes back.
-Its function `await COMMAND...` repeats a command until that succeeds, and fails after 60 s.
+`await COMMAND...` repeats a command until that succeeds, and fails after 60 s.
 """
 
 import dataclasses
@@ -26,7 +26,7 @@ PROGRAMS = ["smafd", "smafctl", "smaf-lab", "dash", "ip", "iw", "ping", "iperf3"
 MODULES = ["tun", "mac80211_hwsim"]
 # An emulated processor gains nothing from mitigations, and pays dearly for them.
 KERNEL_ARGUMENTS = ["console=ttyS0", "quiet", "panic=-1", "mitigations=off", "nokaslr",
-                    "cryptomgr.notests", "tsc=reliable", "no_timer_check"]
+                    "norandmaps", "cryptomgr.notests", "tsc=reliable", "no_timer_check"]
 KERNEL_TROUBLE = re.compile(
     r"WARNING:|BUG[: ]|Oops|Call Trace:|Kernel panic|UBSAN|waiting for \S+ to become free")
 SCRIPT_START = """\
@@ -98,6 +98,7 @@ def build_initramfs(work, script, programs, files, modules):
     place_modules(root, [*MODULES, *modules])
     place(root, "init", HERE / "init")
     place(root, "script", SCRIPT_START + script)
+    place(root, "bin/await", f"#!/bin/sh\n{SCRIPT_START}await \"$@\"\n")
     for path, content in files.items():
         place(root, path, content)
     names = "".join(f"{path.relative_to(root)}\0" for path in sorted(root.rglob("*")))
