@@ -6,6 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "tools/smaf-lab/air_horizon.h"
 #include "tools/smaf-lab/must.h"
 #include "tools/smaf-lab/run_capture.h"
 
@@ -90,7 +91,7 @@ static void on_before_sleep(struct ev_loop *loop, ev_prepare *watcher,
 		medium->options->front->flush(medium);
 	if (medium->capture && fflush(medium->capture))
 		medium_fail(medium, medium->options->capture_path, -errno);
-	set_timer(medium, air_next_us(medium->air));
+	set_timer(medium, air_horizon_us(medium->air));
 }
 
 static bool start_timer(struct medium *medium)
