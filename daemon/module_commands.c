@@ -13,6 +13,11 @@ struct link_list {
 	size_t count, capacity;
 };
 
+struct node_list {
+	smaf_node *nodes;
+	size_t count, capacity;
+};
+
 static bool put_key(struct nl_msg *request, const struct smaf_key *key)
 {
 	struct nlattr *nest = nla_nest_start(request, SMAF_A_KEY);
@@ -223,8 +228,7 @@ static void read_link(void *context, const struct module_message *message)
 		.wrong_rate = module_number(attrs[SMAF_A_WRONG_RATE]),
 		.frames = module_number(attrs[SMAF_A_FRAMES]),
 	};
-	nla_for_each_attr(attr, nlmsg_attrdata(message->header, GENL_HDRLEN),
-			  nlmsg_attrlen(message->header, GENL_HDRLEN), left)
+	nlmsg_for_each_attr(attr, message->header, GENL_HDRLEN, left)
 		if (nla_type(attr) == SMAF_A_TALLY)
 			read_tally(link, attr);
 }
@@ -235,6 +239,28 @@ static int read_links(void *socket, struct smaf_link_stats *links,
 	struct link_list list = { .links = links, .capacity = capacity };
 	const struct module_reader reader = { read_link, &list };
 	struct nl_msg *request = module_request(socket, SMAF_CMD_GET_LINKS);
+	int error = module_call(socket, request, true, &reader);
+
+	return error ? error : (int)list.count;
+}
+
+static void read_nodes(void *context, const struct module_message *message)
+{
+	struct node_list *list = context;
+	struct nlattr *attr;
+	int left;
+
+	nlmsg_for_each_attr(attr, message->header, GENL_HDRLEN, left)
+		if (nla_type(attr) == SMAF_A_NODE &&
+		    list->count < list->capacity)
+			list->nodes[list->count++] = module_number(attr);
+}
+
+static int read_busy(void *socket, smaf_node *destinations, size_t capacity)
+{
+	struct node_list list = { .nodes = destinations, .capacity = capacity };
+	const struct module_reader reader = { read_nodes, &list };
+	struct nl_msg *request = module_request(socket, SMAF_CMD_GET_BUSY);
 	int error = module_call(socket, request, true, &reader);
 
 	return error ? error : (int)list.count;
@@ -268,6 +294,9 @@ static int read_counters(void *socket, struct smaf_counters *counters)
 	return module_call(socket, request, true, &reader);
 }
 
+_Static_assert(sizeof(struct smaf_commands) == 11 * sizeof(void (*)(void)),
+	       "a new command needs a way to the module too");
+
 const struct smaf_commands module_commands = {
 	.set_keys = set_keys,
 	.set_interface = set_interface,
@@ -278,5 +307,6 @@ const struct smaf_commands module_commands = {
 	.send_control = send_control,
 	.send_routed = send_routed,
 	.read_links = read_links,
+	.read_busy = read_busy,
 	.read_counters = read_counters,
 };

@@ -260,6 +260,11 @@ const struct smaf_handler smaf_handlers[__SMAF_CMD_COUNT] = {
 		.required = ON_DEVICE | SMAF_NEED(NODE) | SMAF_NEED(MESSAGE),
 		.needs_pause = true,
 	},
+	[SMAF_CMD_GET_BUSY] = {
+		.handle = smaf_report_busy,
+		.required = ON_DEVICE,
+		.needs_pause = true,
+	},
 	[SMAF_CMD_GET_COUNTERS] = {
 		.handle = smaf_report_counters,
 		.required = ON_DEVICE,

@@ -154,6 +154,7 @@ static const struct genl_ops smaf_ops[] = {
 	SMAF_OP(COMMIT_TABLE),
 	SMAF_OP(SEND_CONTROL),
 	SMAF_OP(SEND_ROUTED),
+	SMAF_OP(GET_BUSY),
 	SMAF_OP(GET_COUNTERS),
 	{
 		.cmd = SMAF_CMD_GET_LINKS,

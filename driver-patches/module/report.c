@@ -89,9 +89,10 @@ void smaf_report_silent(void *context, u8 interface, smaf_port port,
 	smaf_notice_send(context, skb, whole);
 }
 
-static struct sk_buff *smaf_reply_new(struct smaf_request *request)
+static struct sk_buff *smaf_reply_new(struct smaf_request *request,
+				      size_t bytes)
 {
-	struct sk_buff *skb = genlmsg_new(GENLMSG_DEFAULT_SIZE, GFP_KERNEL);
+	struct sk_buff *skb = genlmsg_new(bytes, GFP_KERNEL);
 
 	if (skb && genlmsg_put_reply(skb, request->info, &smaf_family, 0,
 				     request->info->genlhdr->cmd))
@@ -115,10 +116,32 @@ static int smaf_reply_send(struct smaf_request *request, struct sk_buff *skb,
 
 int smaf_report_device(struct smaf_request *request)
 {
-	struct sk_buff *skb = smaf_reply_new(request);
+	struct sk_buff *skb = smaf_reply_new(request, GENLMSG_DEFAULT_SIZE);
 	bool whole = skb && !nla_put_u32(skb, SMAF_A_IFINDEX,
 					 request->smaf->dev->ifindex);
 
+	return smaf_reply_send(request, skb, whole);
+}
+
+int smaf_report_busy(struct smaf_request *request)
+{
+	struct sk_buff *skb;
+	smaf_node *nodes;
+	int count, i;
+	bool whole;
+
+	nodes = kmalloc_array(SMAF_GENL_BUSY_MAX, sizeof(*nodes), GFP_KERNEL);
+	if (!nodes)
+		return -ENOMEM;
+
+	count = smaf_engine_commands.read_busy(request->smaf->engine, nodes,
+					       SMAF_GENL_BUSY_MAX);
+	skb = smaf_reply_new(request, count * nla_total_size(sizeof(*nodes)));
+	whole = skb;
+	for (i = 0; whole && i < count; i++)
+		whole = !nla_put_u32(skb, SMAF_A_NODE, nodes[i]);
+
+	kfree(nodes);
 	return smaf_reply_send(request, skb, whole);
 }
 
@@ -155,7 +178,7 @@ int smaf_report_counters(struct smaf_request *request)
 	if (err)
 		return err;
 
-	skb = smaf_reply_new(request);
+	skb = smaf_reply_new(request, GENLMSG_DEFAULT_SIZE);
 	whole = skb && smaf_put_counters(skb, counters.values,
 					 ARRAY_SIZE(counters.values));
 	return smaf_reply_send(request, skb, whole);

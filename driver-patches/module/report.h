@@ -15,6 +15,7 @@ void smaf_report_silent(void *context, u8 interface, smaf_port port,
 
 /* Replies. */
 int smaf_report_device(struct smaf_request *request);
+int smaf_report_busy(struct smaf_request *request);
 int smaf_report_counters(struct smaf_request *request);
 
 /* One message of a dump. Returns -EMSGSIZE if @skb is full. */

@@ -13,6 +13,7 @@
 
 #define SMAF_GENL_NAME "smaf"
 #define SMAF_GENL_VERSION 1
+#define SMAF_GENL_BUSY_MAX 1024
 
 /* Brackets mark what is optional, and a star what may repeat. */
 enum smaf_cmd {
@@ -55,6 +56,8 @@ enum smaf_cmd {
 	 * ARRIVED_RATE, WRONG_RATE, FRAMES and TALLY*.
 	 */
 	SMAF_CMD_GET_LINKS,
+	/* Replies NODE*, at most SMAF_GENL_BUSY_MAX, the latest first. */
+	SMAF_CMD_GET_BUSY,
 	/* Replies COUNTERS. */
 	SMAF_CMD_GET_COUNTERS,
 

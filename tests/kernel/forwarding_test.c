@@ -52,7 +52,6 @@ static void second_relay_forwards_exactly_what_the_first_missed(void **state)
 		rig_send(NODE(rig, SOURCE), DESTINATION, i);
 	rig_wait_for(rig, destination->delivered_count == count);
 
-	/* In real time, a host that stalls the rig makes a relay seem dead. */
 	assert_int_equal(rig_counters(NODE(rig, SOURCE)).relays_silent, 0);
 	for (int i = 0; i < count; i++) {
 		assert_int_equal(NODE(rig, FIRST)->sent[i], missed[i] != 'x');
@@ -154,6 +153,23 @@ static void links_of_a_full_neighborhood_are_all_read(void **state)
 			 -ENOENT);
 }
 
+static void busy_destinations_are_read_latest_first(void **state)
+{
+	struct rig *rig = *state;
+	struct rig_node *node = NODE(rig, SOURCE);
+	smaf_node busy[RIG_NODES];
+
+	assert_int_equal(
+		node->commands->read_busy(node->socket, busy, RIG_NODES), 0);
+	for (smaf_node id = FIRST; id <= SECOND; id++) {
+		rig_route(node, id, id, 0);
+		rig_send(node, id, 0);
+		rig_wait_for(rig, NODE(rig, id)->delivered_count);
+	}
+	assert_int_equal(node->commands->read_busy(node->socket, busy, 1), 1);
+	assert_int_equal(busy[0], SECOND);
+}
+
 static void malformed_frames_are_refused_and_counted(void **state)
 {
 	struct rig *rig = *state;
@@ -219,6 +235,7 @@ int main(void)
 			relay_whose_radio_is_pulled_is_left_out_until_it_has_one),
 		RIG_TEST(longest_messages_arrive_whole),
 		RIG_TEST(links_of_a_full_neighborhood_are_all_read),
+		RIG_TEST(busy_destinations_are_read_latest_first),
 		RIG_TEST(malformed_frames_are_refused_and_counted),
 		RIG_TEST(notices_that_nobody_reads_are_dropped_and_counted),
 	};

@@ -133,7 +133,7 @@ static smaf_rate rate_received(void)
 {
 	uint8_t frame[256];
 	ssize_t length = read(monitor, frame, sizeof(frame));
-	struct smaf_radiotap radiotap;
+	struct smaf_radiotap radiotap = { 0 };
 
 	assert_true(length > 0 && smaf_radiotap_read(&radiotap, frame, length));
 	return radiotap.rate;

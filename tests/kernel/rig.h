@@ -2,7 +2,7 @@
 /*
  * Four nodes in the kernel module, with no daemon. Each has a TAP device for a
  * radio, and the rig carries frames between them as a test tells it to. Run in
- * a guest.
+ * a guest in virtual time, where the rig cannot be stalled past a timeout.
  */
 #ifndef SMAF_TESTS_KERNEL_RIG_H
 #define SMAF_TESTS_KERNEL_RIG_H
