@@ -22,6 +22,7 @@
 	X(tables_installed, "Forwarding tables handed to the engine") \
 	X(identity_conflicts, "Signs of another node with this node's id") \
 	X(refused_messages, "Control messages that could not be read") \
+	X(refused_backlog, "Messages that came faster than they were handled") \
 	X(refused_prefixes, "Announced prefixes that no router may use") \
 	X(refused_advert_rate, "Adverts from a node that issues too many") \
 	X(refused_limit, "Neighbors, adverts, links or prefixes past a limit") \

@@ -15,8 +15,8 @@
 #define SMAF_OWN_PREFIXES_MAX 2048
 
 /* A node's advert comes in parts, each of which fits one frame. */
-#define SMAF_ADVERT_MAX_BYTES 1400
-#define SMAF_ADVERT_PARTS_MAX 40
+#define SMAF_ADVERT_MAX_BYTES 1300
+#define SMAF_ADVERT_PARTS_MAX 48
 
 /* All the adverts held, with their bookkeeping. */
 #define SMAF_DATABASE_MAX_BYTES (8 << 20)

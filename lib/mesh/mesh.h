@@ -120,7 +120,7 @@ void smaf_mesh_on_silent(struct smaf_mesh *mesh, uint8_t interface,
 
 /*
  * Does a bounded slice of what is due. Returns when to call it next: @now_us if
- * there is more to do at once, and SMAF_NEVER only with no engine.
+ * there is more to do at once; SMAF_NEVER with no engine or after a goodbye.
  */
 uint64_t smaf_mesh_run(struct smaf_mesh *mesh, uint64_t now_us);
 

@@ -160,5 +160,10 @@ void smaf_view_links(const struct smaf_mesh *mesh,
 		     void (*visit)(void *context,
 				   const struct smaf_link_view *view),
 		     void *context);
+/* Those into one node. */
+void smaf_view_links_into(const struct smaf_mesh *mesh, smaf_node node,
+			  void (*visit)(void *context,
+					const struct smaf_link_view *view),
+			  void *context);
 
 #endif
