@@ -5,9 +5,11 @@
 #include <string.h>
 
 #include "tools/smaf-lab/convert.h"
+#include "tools/smaf-lab/fault.h"
 #include "tools/smaf-lab/generate.h"
 #include "tools/smaf-lab/plan.h"
 #include "tools/smaf-lab/run.h"
+#include "tools/smaf-lab/sim.h"
 
 #define EXIT_USAGE 2
 
@@ -22,6 +24,9 @@ static const struct command {
 	{ "generate", generate_main,
 	  "print a links file for a generated mesh" },
 	{ "convert", convert_main, "print any links file as plain CSV" },
+	{ "sim", sim_main, "measure the whole protocol in virtual time" },
+	{ "faults", fault_main,
+	  "run simulated meshes through storms of faults" },
 	{ "run", run_main, "run real daemons on emulated radios" },
 	{ "exec", run_exec_main, "within a run: run a command in a node" },
 	{ "address", run_address_main, "within a run: print a node's address" },

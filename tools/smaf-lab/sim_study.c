@@ -143,15 +143,18 @@ static void phase_idle(struct sim_study *study)
 {
 	uint64_t duration_us = study->options->idle_s * SIM_SECOND_US;
 	struct sim *sim = study->sim;
+	uint64_t *before_us = must_calloc(sim->node_count, sizeof(*before_us));
 	struct sim_samples shares = { 0 };
 
 	for (uint32_t i = 0; i < sim->node_count; i++)
-		sim_samples_add(&shares, air_sensed_us(sim->air, i));
+		before_us[i] = air_sensed_us(sim->air, i);
 	sim_measure(study, duration_us);
-	for (uint32_t i = 0; i < sim->node_count; i++)
-		shares.values[i] =
-			(air_sensed_us(sim->air, i) - shares.values[i]) /
-			duration_us;
+	for (uint32_t i = 0; i < sim->node_count; i++) {
+		double sensed_us = air_sensed_us(sim->air, i) - before_us[i];
+
+		sim_samples_add(&shares, sensed_us / duration_us);
+	}
+	free(before_us);
 
 	sim_put_real(study->result, "sensed_max_share",
 		     sim_samples_quantile(&shares, 1));
