@@ -152,6 +152,13 @@ def test_own_hop_is_the_installed_one_even_if_another_looks_better(web, daemon):
         (S, True, 1, [(B, 1)]), (B, False, 1, [(D, 1)])]
 
 
+def test_link_is_priced_at_its_worth_and_shown_as_measured(web, daemon):
+    daemon.answers["topology"]["links"][2]["worth"] = 0.5
+    anypath = web.json(f"/page/anypath?from={S}&to={B}")
+    assert anypath["cost_us"] == pytest.approx((1000 + 0.75 * 0.5 * 2000) / 0.625)
+    assert anypath["hops"][0]["relays"] == [{"node": B, "delivery": 0.5, "share": 1}]
+
+
 @pytest.mark.parametrize("query", [f"from={S}&to={GONE}", f"from={GONE}&to={S}", "to=%ff", ""])
 def test_anypath_without_a_way_is_empty(web, query):
     anypath = web.json(f"/page/anypath?{query}")

@@ -11,8 +11,9 @@
 #include "tools/common/members.h"
 
 #define RELAYS 3
-/* A relay's report, spread over a burst, as a part of a frame's airtime. */
-#define REPORT_SHARE 0.03f
+/* Each relay answers a burst with one short frame. */
+#define REPORT_BYTES 80
+#define FRAMES_PER_REPORT 12
 /* Hops that see less of the traffic than this are not followed. */
 #define TRAFFIC_MIN 0.0005f
 
@@ -48,12 +49,15 @@ static struct hop estimate_hop(const struct walk *walk, uint32_t node)
 	for (unsigned int mode = 0; mode < sender->mode_count; mode++) {
 		struct smaf_candidate all[SMAF_SET_CANDIDATES_MAX];
 		float airtime_us = sender->modes[mode].airtime_us;
+		float report_us = smaf_airtime_ns(sender->modes[mode].rate,
+						  REPORT_BYTES) /
+				  1e3f;
 		unsigned int count = smaf_search_relays(walk->model->search,
 							node, mode, all,
 							SMAF_ARRAY_SIZE(all));
 
 		for (unsigned int i = 0; i < count; i++)
-			all[i].extra_us = REPORT_SHARE * airtime_us;
+			all[i].extra_us = report_us / FRAMES_PER_REPORT;
 		if (smaf_set_improve(&hop.set, airtime_us, all, count, RELAYS))
 			hop.rate = sender->modes[mode].rate;
 	}
@@ -68,7 +72,7 @@ static float delivery_at(const struct model *model, uint32_t from, uint32_t to,
 
 	for (unsigned int mode = 0; mode < sender->mode_count; mode++)
 		if (sender->modes[mode].rate == rate)
-			best = fmaxf(best, smaf_graph_delivery(model->graph,
+			best = fmaxf(best, smaf_graph_delivery(model->measured,
 							       from, to, mode));
 	return best;
 }
@@ -91,9 +95,6 @@ static bool read_installed_hop(const struct walk *walk, struct hop *hop)
 			return false;
 		hop->set.relays[hop->set.count++] = (struct smaf_candidate){
 			.node = node,
-			.cost_us = cost_us(walk, node),
-			.delivery = delivery_at(walk->model, walk->own_node,
-						node, hop->rate),
 		};
 	}
 	return hop->set.count;
@@ -110,6 +111,9 @@ static json_t *take_hop(struct walk *walk, uint32_t node)
 	walk->traffic[node] = -1;
 	if ((int)node != walk->own_node || !read_installed_hop(walk, &hop))
 		hop = estimate_hop(walk, node);
+	for (unsigned int i = 0; i < hop.set.count; i++)
+		hop.set.relays[i].delivery = delivery_at(
+			walk->model, node, hop.set.relays[i].node, hop.rate);
 	smaf_set_shares(hop.set.relays, hop.set.count, shares);
 	for (unsigned int i = 0; i < hop.set.count; i++) {
 		const struct smaf_candidate *relay = &hop.set.relays[i];

@@ -114,26 +114,35 @@ static unsigned int read_modes(struct model *model)
 	return most;
 }
 
+/* Two radios of one receiver may hear the same mode. */
+static bool keep_best(struct smaf_graph *graph, int from, int to, int mode,
+		      double delivery)
+{
+	return delivery <= smaf_graph_delivery(graph, from, to, mode) ||
+	       smaf_graph_set_delivery(graph, from, to, mode,
+				       (float)delivery) != -ENOMEM;
+}
+
 static bool read_link(struct model *model, const json_t *link)
 {
+	double worth = member_flag(link, "usable");
 	const json_t *item;
 	int from, to;
 	size_t i;
 
 	if (!find_ends(model, link, &from, &to) ||
-	    !member_flag(link, "usable") || !model->nodes[from].reachable ||
-	    !model->nodes[to].reachable)
+	    !model->nodes[from].reachable || !model->nodes[to].reachable)
 		return true;
+	if (json_object_get(link, "worth"))
+		worth = member_number(link, "worth");
 	json_array_foreach(json_object_get(link, "modes"), i, item) {
 		int mode = note_mode(&model->nodes[from], link, item);
-		float delivery = (float)member_number(item, "delivery");
+		double delivery = member_number(item, "delivery");
 
-		/* Two radios of one receiver may hear the same mode. */
 		if (mode >= 0 &&
-		    delivery >
-			    smaf_graph_delivery(model->graph, from, to, mode) &&
-		    smaf_graph_set_delivery(model->graph, from, to, mode,
-					    delivery) == -ENOMEM)
+		    (!keep_best(model->measured, from, to, mode, delivery) ||
+		     !keep_best(model->graph, from, to, mode,
+				worth * delivery)))
 			return false;
 	}
 	return true;
@@ -142,13 +151,16 @@ static bool read_link(struct model *model, const json_t *link)
 static bool read_topology(struct model *model)
 {
 	const json_t *link;
+	unsigned int modes;
 	size_t i;
 
 	if (!read_nodes(model))
 		return false;
-	model->graph = smaf_graph_new(&heap_memory, model->node_count,
-				      read_modes(model));
-	if (!model->graph)
+	modes = read_modes(model);
+	model->measured =
+		smaf_graph_new(&heap_memory, model->node_count, modes);
+	model->graph = smaf_graph_new(&heap_memory, model->node_count, modes);
+	if (!model->measured || !model->graph)
 		return false;
 	json_array_foreach(json_object_get(model->topology, "links"), i, link)
 		if (!read_link(model, link))
@@ -177,6 +189,7 @@ void model_free(struct model *model)
 		return;
 	smaf_search_free(model->search);
 	smaf_graph_free(model->graph);
+	smaf_graph_free(model->measured);
 	free(model->nodes);
 	json_decref(model->indexes);
 	json_decref(model->topology);

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The daemon's topology as a graph that SMAF can search: the links that routes
- * may use, with true airtimes. Nodes are numbered as "topology" lists them.
+ * may use, at what they are worth, with true airtimes. Nodes are numbered as
+ * "topology" lists them.
  */
 #ifndef SMAF_WEB_MODEL_H
 #define SMAF_WEB_MODEL_H
@@ -33,7 +34,8 @@ struct model {
 	uint32_t node_count;
 	smaf_rate rates[MODEL_RATES_MAX]; /* slowest first */
 	unsigned int rate_count;
-	struct smaf_graph *graph;
+	struct smaf_graph *measured; /* deliveries as they are announced */
+	struct smaf_graph *graph; /* the same, discounted as routes do */
 	struct smaf_search *search;
 };
 
