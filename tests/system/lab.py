@@ -1,14 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A run of smaf-lab, held open so that a test can act on its nodes."""
 
+import ctypes
 import json
 import os
+import socket
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SMAF_BUILD", ROOT / "build")).resolve()
+CLONE_NEWNET = 0x40000000
+ETH_P_ALL = 3
+SOL_PACKET, PACKET_IGNORE_OUTGOING = 263, 23
 
 
 def wait_until(condition, what="the condition", timeout_s=60):
@@ -78,6 +84,24 @@ class Lab:
 
     def log(self, node):
         return self.command("node", node, "log").stdout
+
+    def socket(self, node, *kind):
+        """A socket in the node's namespace."""
+        def open_there():
+            with open(f"{self.nodes()[node]['directory']}/netns") as namespace:
+                assert ctypes.CDLL(None).setns(namespace.fileno(), CLONE_NEWNET) == 0
+            return socket.socket(*kind)
+
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(open_there).result()
+
+    def monitor(self, node):
+        """A socket that injects and hears radiotap frames on the node's radio. It never blocks."""
+        monitor = self.socket(node, socket.AF_PACKET, socket.SOCK_RAW)
+        monitor.setsockopt(SOL_PACKET, PACKET_IGNORE_OUTGOING, 1)
+        monitor.bind(("radio0", ETH_P_ALL))
+        monitor.setblocking(False)
+        return monitor
 
     def reaches(self, source, destination, *options, ipv6=False):
         """Whether one ping is answered within a second."""
