@@ -7,10 +7,10 @@
 
 #include <stdlib.h>
 
+#include "mesh/mesh.h"
 #include "radio/rate_name.h"
 #include "tools/common/members.h"
 
-#define RELAYS 3
 /* Each relay answers a burst with one short frame. */
 #define REPORT_BYTES 80
 #define FRAMES_PER_REPORT 12
@@ -58,7 +58,8 @@ static struct hop estimate_hop(const struct walk *walk, uint32_t node)
 
 		for (unsigned int i = 0; i < count; i++)
 			all[i].extra_us = report_us / FRAMES_PER_REPORT;
-		if (smaf_set_improve(&hop.set, airtime_us, all, count, RELAYS))
+		if (smaf_set_improve(&hop.set, airtime_us, all, count,
+				     SMAF_RELAYS_DEFAULT))
 			hop.rate = sender->modes[mode].rate;
 	}
 	return hop;
