@@ -15,7 +15,7 @@ DAEMON_LIBS = $(call pkg_libs,$(DAEMON_PACKAGES)) -lev -lm
 DAEMON_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard \
 	$(patsubst %,tests/unit/%_*.c,config control daemon)))
 
-PROGRAMS += $(and $(wildcard daemon/control.c),$(wildcard daemon/module.c),$(wildcard lib/mesh/mesh.c),$(BUILD)/smafd)
+PROGRAMS += $(BUILD)/smafd
 SMAF_CPPFLAGS += -DSMAF_SYSTEMD=$(SYSTEMD)
 
 $(DAEMON): $(call objects,$(DAEMON_SOURCES))
