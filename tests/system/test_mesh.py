@@ -2,6 +2,7 @@
 """Real daemons carry the system's own traffic across the lab's air."""
 
 import json
+import os
 import re
 import signal
 import socket
@@ -139,6 +140,7 @@ def test_killed_node_rejoins(start_lab):
 
 def test_demo_takes_its_tour_and_serves_the_dashboard(root):
     with subprocess.Popen([ROOT / "tools/demo/demo", BUILD, "127.0.0.1:0"], text=True,
+                          env={**os.environ, "SMAF_DEMO_PROBING_S": "0"},
                           stdout=subprocess.PIPE) as demo:
         try:
             tour = ""
