@@ -107,7 +107,9 @@ def draw_traffic(mesh, options):
 
 
 def inner_script(mesh, name, settings, traffic, options):
-    lines = []
+    # All nodes share the kernel's table of neighbors, and would push out each other's entries.
+    lines = ["for limit in /proc/sys/net/ipv?/neigh/default/gc_thresh?; do",
+             "echo 1000000 >$limit; done"]
     if name in PEERS:
         lines += [f"modprobe {module}" for module in PEERS[name].get("modules", [])]
         lines += [f"export RATES='{' '.join(f'{rate:g}' for rate in mesh.rates)}'"]
