@@ -43,17 +43,21 @@ json_t *command_node(const struct invocation *run)
 	return json_pack("{ss}", "node", plain);
 }
 
+static void show_json(const json_t *result)
+{
+	json_dumpf(result, stdout, JSON_INDENT(2) | DIGITS);
+	putchar('\n');
+}
+
 int command_print(const struct invocation *run, json_t *result,
 		  void (*show)(const json_t *result))
 {
 	if (!result)
 		return EXIT_FAILURE;
-	if (run->format == FORMAT_TABLE) {
+	if (run->format == FORMAT_TABLE)
 		show(result);
-	} else {
-		json_dumpf(result, stdout, JSON_INDENT(2) | DIGITS);
-		putchar('\n');
-	}
+	else
+		show_json(result);
 	json_decref(result);
 	return EXIT_SUCCESS;
 }
@@ -89,7 +93,7 @@ int command_metrics(struct invocation *run)
 
 static int print_netjson(const struct invocation *run, json_t *netjson)
 {
-	return netjson ? command_print(run, netjson, NULL) :
+	return netjson ? command_print(run, netjson, show_json) :
 			 command_fail("no memory for NetJSON");
 }
 
