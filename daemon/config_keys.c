@@ -9,13 +9,14 @@
 #include "tools/common/cipher.h"
 #include "tools/common/keyfile.h"
 
-static int read_keys(struct config_reader *reader, const char *path)
+static int read_keys(struct config_reader *reader, const char *path,
+		     const char *shown)
 {
 	struct keyfile_problem problem;
 
 	if (keyfile_read(&reader->config->keys, path, &problem))
 		return 0;
-	return config_fail(reader, "%s: %s", path, problem.text);
+	return config_fail(reader, "%s: %s", shown, problem.text);
 }
 
 static int read_fallback(struct config_reader *reader)
@@ -26,10 +27,13 @@ static int read_fallback(struct config_reader *reader)
 	snprintf(path, sizeof(path), "%s/key", credentials ?: "");
 	if (credentials && !access(path, F_OK)) {
 		reader->config->key_source = CONFIG_KEYS_CREDENTIAL;
-		return read_keys(reader, path);
+		return read_keys(
+			reader, path,
+			"the credential \"key\", usually " KEYFILE_DEFAULT_PATH);
 	}
 	if (!access(KEYFILE_DEFAULT_PATH, F_OK) || errno != ENOENT)
-		return read_keys(reader, KEYFILE_DEFAULT_PATH);
+		return read_keys(reader, KEYFILE_DEFAULT_PATH,
+				 KEYFILE_DEFAULT_PATH);
 	return config_fail(
 		reader,
 		"no key; put the one that \"smafctl keygen\" prints in %s or in a key-file, or set insecure-no-key",
@@ -43,7 +47,7 @@ int config_load_keys(struct config_reader *reader,
 
 	config_blame(reader, &reader->common, "key-file");
 	if (*config->key_file)
-		return read_keys(reader, config->key_file);
+		return read_keys(reader, config->key_file, config->key_file);
 
 	reader->setting = NULL;
 	if (config->no_key) {
