@@ -97,6 +97,20 @@ json_t *control_delivery(const struct smaf_delivery *delivery)
 	return mode;
 }
 
+static double speed_of(const json_t *mode)
+{
+	return json_number_value(json_object_get(mode, "rate_mbps"));
+}
+
+void control_insert_mode(json_t *modes, json_t *mode)
+{
+	size_t at = json_array_size(modes);
+
+	while (at && speed_of(json_array_get(modes, at - 1)) > speed_of(mode))
+		at--;
+	json_array_insert_new(modes, at, mode);
+}
+
 json_t *control_hop(const struct control *control, const struct smaf_hop *hop)
 {
 	json_t *relays = json_array();

@@ -35,6 +35,9 @@ json_t *control_mode(smaf_rate rate);
 json_t *control_delivery(const struct smaf_delivery *delivery);
 json_t *control_hop(const struct control *control, const struct smaf_hop *hop);
 
+/* Steals @mode, and keeps @modes in order of speed. */
+void control_insert_mode(json_t *modes, json_t *mode);
+
 /* What @node announces, or only what we send to it. */
 json_t *control_prefixes(const struct control *control, smaf_node node,
 			 bool only_chosen);

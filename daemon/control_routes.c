@@ -28,7 +28,7 @@ static json_t *deliveries_json(const struct smaf_delivery *deliveries,
 	json_t *list = json_array();
 
 	for (unsigned int i = 0; i < count; i++)
-		json_array_append_new(list, control_delivery(&deliveries[i]));
+		control_insert_mode(list, control_delivery(&deliveries[i]));
 	return list;
 }
 

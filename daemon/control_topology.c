@@ -56,13 +56,10 @@ static json_t *mode_json(const struct smaf_delivery *delivery)
 static void add_link(void *context, const struct smaf_link_view *view)
 {
 	struct page *page = context;
-	json_t *modes;
+	json_t *modes = json_array();
 
-	if (smaf_port_node(view->to) != page->last)
-		return;
-	modes = json_array();
 	for (unsigned int i = 0; i < view->count; i++)
-		json_array_append_new(modes, mode_json(&view->deliveries[i]));
+		control_insert_mode(modes, mode_json(&view->deliveries[i]));
 	page->room -= SMAF_MIN(page->room, view->count + 1);
 	/* clang-format off */
 	json_array_append_new(page->items, json_pack("{ss si ss si sb sb so}",
@@ -83,7 +80,7 @@ static void add_links_into(void *context, const struct smaf_node_view *view)
 	if (view->node <= page->last || !page->room)
 		return;
 	page->last = view->node;
-	smaf_view_links(page->control->mesh, add_link, page);
+	smaf_view_links_into(page->control->mesh, view->node, add_link, page);
 }
 
 static bool next_links(void *control, uint64_t *cursor, json_t *items)

@@ -58,7 +58,7 @@ local function add_body(frame, tree)
 	end
 end
 
-function smaf.dissector(frame, pinfo, root)
+local function dissect(frame, pinfo, root)
 	if frame:len() == 0 then
 		return 0
 	end
@@ -77,11 +77,12 @@ function smaf.dissector(frame, pinfo, root)
 	return frame:len()
 end
 
+smaf.dissector = dissect
+
 -- On a radio the frame follows the 802.11 header with no LLC header, and is
 -- known by its receiver's address.
 smaf:register_heuristic("wlan_data", function(frame, pinfo, root)
-	return tostring(receiver()) == GROUP and
-		smaf.dissector:call(frame, pinfo, root) > 0
+	return tostring(receiver()) == GROUP and dissect(frame, pinfo, root) > 0
 end)
 
 DissectorTable.get("udp.port"):add(UDP_PORT, smaf)
