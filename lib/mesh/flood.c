@@ -6,10 +6,12 @@
 #define FLOODS_MAX 1024
 #define FLOOD_LIFE_US (10 * MESH_SECOND)
 #define SENDS_MAX 5
+#define YOUNG_WINDOW_US (600 * MESH_MS)
+#define HELPERS_MAX 4
 
 /* Chances, in 255ths. */
 #define CERTAIN 255
-#define MISS_TOLERATED 40
+#define MISS_TOLERATED 25
 
 /* How many floods choose the rate of a frame, and how many may then fill it. */
 #define VOTERS 8
@@ -54,16 +56,20 @@ static float reach(const struct mesh_neighbor *neighbor, unsigned int rate)
  * route crosses every cut of the mesh, so that leaves nobody out.
  */
 static bool answers_for(const struct smaf_mesh *mesh,
-			const struct mesh_neighbor *neighbor, bool alarm)
+			const struct mesh_flood *flood,
+			const struct mesh_neighbor *neighbor)
 {
 	if (neighbor->standing >= MESH_SUSPECT)
 		return false;
 	if (neighbor->in_lone_hop)
 		return true;
-	if (alarm &&
+	if (flood->alarm &&
 	    mesh_measure_best_out(&neighbor->measure) >= MESH_GOOD_DELIVERY)
 		return true;
-	return !mesh_database_connects(&mesh->database, neighbor->node);
+	/* A newcomer needs our advert to connect, and can then ask for more. */
+	return flood->advert->header.node == mesh->id &&
+	       flood->advert->link_count &&
+	       !mesh_database_connects(&mesh->database, neighbor->node);
 }
 
 /* A random wait lets one node's copy spare the others theirs. */
@@ -74,15 +80,20 @@ static uint64_t delay_us(struct smaf_mesh *mesh,
 		2 * interface->airtimes_us[mesh_interface_slowest(interface)];
 
 	window_us = SMAF_CLAMP(window_us, 2000U, 30000U) * (alarm ? 1 : 5);
+	/* When all start at once there is much to tell, and probes to tell it.
+	 */
+	if (!alarm && mesh_interface_is_young(mesh, interface))
+		window_us = YOUNG_WINDOW_US;
 	return window_us / 8 + mesh_random(mesh) % window_us;
 }
 
 static void owe(struct smaf_mesh *mesh, struct mesh_flood *flood,
-		const struct mesh_neighbor *neighbor)
+		const struct mesh_neighbor *neighbor, uint8_t miss)
 {
 	struct mesh_interface *interface = neighbor->interface;
 
-	flood->misses[neighbor->slot] = CERTAIN;
+	flood->misses[neighbor->slot] =
+		SMAF_MAX(flood->misses[neighbor->slot], miss);
 	flood->sends[interface->config.index] = 0;
 	if (interface->flood_us == SMAF_NEVER ||
 	    (flood->alarm && !interface->flood_alarm))
@@ -131,8 +142,9 @@ void mesh_flood_start(struct smaf_mesh *mesh, struct mesh_advert *advert,
 		return;
 	flood->repair = false;
 	for (unsigned int i = 0; i < mesh->neighbors.count; i++)
-		if (answers_for(mesh, mesh->neighbors.all[i], flood->alarm))
-			owe(mesh, flood, mesh->neighbors.all[i]);
+		if (answers_for(mesh, flood, mesh->neighbors.all[i]))
+			owe(mesh, flood, mesh->neighbors.all[i],
+			    CERTAIN / (1 + mesh->neighbors.all[i]->helpers));
 }
 
 void mesh_flood_repair(struct smaf_mesh *mesh, struct mesh_advert *advert,
@@ -144,7 +156,7 @@ void mesh_flood_repair(struct smaf_mesh *mesh, struct mesh_advert *advert,
 	if (!flood)
 		return;
 	flood->repair = !flooding;
-	owe(mesh, flood, neighbor);
+	owe(mesh, flood, neighbor, CERTAIN);
 }
 
 void mesh_flood_hand_over(struct mesh_advert *old, struct mesh_advert *advert)
@@ -172,6 +184,28 @@ void mesh_floods_excuse(struct smaf_mesh *mesh,
 
 	smaf_list_for_each(flood, &mesh->floods.queue, node)
 		flood->misses[neighbor->slot] = 0;
+}
+
+void mesh_floods_prepare(struct smaf_mesh *mesh)
+{
+	struct mesh_neighbor **all = mesh->neighbors.all;
+
+	for (unsigned int i = 0; i < mesh->neighbors.count; i++) {
+		all[i]->helpers = 0;
+		for (unsigned int j = 0;
+		     j < mesh->neighbors.count && all[i]->helpers < HELPERS_MAX;
+		     j++) {
+			const struct mesh_link *link = mesh_database_link(
+				&mesh->database, all[j]->admitted.port,
+				all[i]->admitted.port);
+
+			mesh->work++;
+			all[i]->helpers += link && all[j]->in_lone_hop &&
+					   all[j]->node != all[i]->node &&
+					   mesh_delivery_of(link->best) >=
+						   MESH_GOOD_DELIVERY;
+		}
+	}
 }
 
 /* The chance that each neighbor missed the message that we have just heard. */
@@ -391,22 +425,20 @@ static bool gains(const struct smaf_mesh *mesh, const struct mesh_flood *flood,
 	return false;
 }
 
-static void note_sent(struct smaf_mesh *mesh, struct mesh_flood *flood,
-		      const struct mesh_interface *interface, unsigned int rate,
-		      size_t bytes)
+void mesh_flood_sent(const struct smaf_mesh *mesh,
+		     const struct mesh_advert *advert,
+		     const struct mesh_interface *interface, unsigned int rate,
+		     size_t bytes)
 {
-	for (unsigned int i = 0; i < mesh->neighbors.count; i++) {
+	struct mesh_flood *flood = advert->flood;
+
+	for (unsigned int i = 0; flood && i < mesh->neighbors.count; i++) {
 		const struct mesh_neighbor *neighbor = mesh->neighbors.all[i];
 
 		if (neighbor->interface == interface)
 			flood->misses[neighbor->slot] *=
 				1 - arrives(reach(neighbor, rate), bytes);
 	}
-	flood->sends[interface->config.index]++;
-	if (flood->repair)
-		mesh->counters.adverts_repaired++;
-	else
-		mesh->counters.adverts_flooded++;
 }
 
 /* The first flood always goes, so each frame brings the queue nearer its end.
@@ -429,9 +461,15 @@ static void send_batch(struct smaf_mesh *mesh, struct mesh_interface *interface,
 	}
 	if (!mesh_send(mesh, interface, rate, &message))
 		return;
-	for (unsigned int i = 0; i < count; i++)
-		note_sent(mesh, batch->floods[i], interface, rate,
-			  message.length);
+	for (unsigned int i = 0; i < count; i++) {
+		struct mesh_flood *flood = batch->floods[i];
+
+		mesh_flood_sent(mesh, flood->advert, interface, rate,
+				message.length);
+		flood->sends[interface->config.index]++;
+		mesh->counters.adverts_repaired += flood->repair;
+		mesh->counters.adverts_flooded += !flood->repair;
+	}
 }
 
 void mesh_floods_run(struct smaf_mesh *mesh, struct mesh_interface *interface)

@@ -26,6 +26,11 @@ void mesh_flood_start(struct smaf_mesh *mesh, struct mesh_advert *advert,
 /* @neighbor has shown that it lacks the advert. */
 void mesh_flood_repair(struct smaf_mesh *mesh, struct mesh_advert *advert,
 		       const struct mesh_neighbor *neighbor);
+/* The advert went out in a frame of @bytes, at the interface's @rate. */
+void mesh_flood_sent(const struct smaf_mesh *mesh,
+		     const struct mesh_advert *advert,
+		     const struct mesh_interface *interface, unsigned int rate,
+		     size_t bytes);
 /* Whoever lacked @old now needs @advert. */
 void mesh_flood_hand_over(struct mesh_advert *old, struct mesh_advert *advert);
 void mesh_flood_end(struct smaf_mesh *mesh, struct mesh_advert *advert);
@@ -33,6 +38,8 @@ void mesh_flood_end(struct smaf_mesh *mesh, struct mesh_advert *advert);
 void mesh_floods_excuse(struct smaf_mesh *mesh,
 			const struct mesh_neighbor *neighbor);
 
+/* After routes change: counts who shares the duty toward each neighbor. */
+void mesh_floods_prepare(struct smaf_mesh *mesh);
 void mesh_floods_run(struct smaf_mesh *mesh, struct mesh_interface *interface);
 /* Gives up on floods that have waited too long: digests will find the gaps. */
 void mesh_floods_tick(struct smaf_mesh *mesh);

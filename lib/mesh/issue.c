@@ -294,9 +294,6 @@ static struct mesh_advert *publish(struct smaf_mesh *mesh, unsigned int part,
 	if (!advert)
 		return NULL;
 	urgency = mesh_database_store(mesh, advert);
-	if (urgency > MESH_SLOW)
-		urgency = SMAF_MAX(urgency, mesh->issuer.parts[part].wanted);
-	mesh_routes_invalidate(mesh, urgency);
 	mesh_flood_start(mesh, advert, urgency);
 	note_issued(mesh, part, urgency > MESH_SLOW);
 	mesh->counters.adverts_issued++;

@@ -12,7 +12,7 @@
 #define FIRST_INTERVAL_US (5 * MESH_SECOND)
 
 /* An idle neighbor is checked once its missed probes are this unlikely. */
-#define UNLIKELY 0.001f
+#define UNLIKELY 0.003f
 #define PATIENCE_MIN_US (3 * MESH_SECOND)
 #define PATIENCE_MAX_US (600 * MESH_SECOND)
 #define RELAY_PATIENCE_PROBES 30.0f
@@ -241,7 +241,8 @@ static uint64_t grace_us(const struct smaf_mesh *mesh,
 		return mesh->now_us < neighbor->accused_until_us ?
 			       0 :
 			       400 * MESH_MS;
-	return 1600 * MESH_MS;
+	/* One that no route leans on is not worth two adverts. */
+	return neighbor->in_lone_hop ? 1600 * MESH_MS : WITHDRAW_US;
 }
 
 /* Notes when the standing will next change, if the silence lasts. */
@@ -303,7 +304,7 @@ static uint64_t patience_us(const struct mesh_neighbor *neighbor)
 
 	if (neighbor->in_lone_hop)
 		probes = SMAF_MIN(probes, RELAY_PATIENCE_PROBES);
-	us = (probes + 1) * neighbor->interval_us;
+	us = (probes + 0.5f) * neighbor->interval_us;
 	return SMAF_CLAMP(us, PATIENCE_MIN_US, PATIENCE_MAX_US);
 }
 

@@ -42,6 +42,9 @@ struct mesh_neighbor {
 	uint8_t part;
 	enum mesh_standing issued_standing;
 
+	/* See mesh/flood.h. */
+	uint8_t helpers; /* our relays that it hears well */
+
 	/* See mesh/sync.h. */
 	uint16_t differs; /* buckets, as bits */
 	uint32_t digests[MESH_BUCKETS];

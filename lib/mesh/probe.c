@@ -234,20 +234,26 @@ static bool has_rides(const struct smaf_mesh *mesh,
 	return false;
 }
 
-static void add_fresh(struct smaf_mesh *mesh, uint8_t index,
+static void add_fresh(struct smaf_mesh *mesh,
+		      const struct mesh_interface *interface, unsigned int rate,
 		      struct mesh_message *message)
 {
+	uint8_t index = interface->config.index;
 	struct mesh_advert *advert;
 	unsigned int tries = 0;
 
 	smaf_list_for_each(advert, &mesh->fresh, fresh_node) {
 		if (tries++ == TRIES_PER_PROBE)
 			break;
-		if (!has_rides(mesh, advert))
+		if (!has_rides(mesh, advert)) {
 			smaf_list_remove(&advert->fresh_node);
-		else if (advert->rides[index] &&
-			 mesh_message_add_advert(message, advert, mesh->now_us))
+		} else if (advert->rides[index] &&
+			   mesh_message_add_advert(message, advert,
+						   mesh->now_us)) {
 			advert->rides[index]--;
+			mesh_flood_sent(mesh, advert, interface, rate,
+					sizeof(message->bytes));
+		}
 	}
 }
 
@@ -280,18 +286,19 @@ static void add_in_turn(struct smaf_mesh *mesh, struct mesh_prober *prober,
 
 static void send_probe(struct smaf_mesh *mesh, struct mesh_interface *interface)
 {
+	unsigned int rate = take_turn(interface);
 	struct mesh_message message;
 
 	schedule(mesh, interface);
 	mesh_hello_write(mesh, interface, &message, CHALLENGES_PER_PROBE);
-	add_fresh(mesh, interface->config.index, &message);
+	add_fresh(mesh, interface, rate, &message);
 	add_in_turn(mesh, &interface->prober, &message);
 
 	memset(message.bytes + message.length, MESH_ITEM_END,
 	       sizeof(message.bytes) - message.length);
 	message.length = sizeof(message.bytes);
 	mesh->counters.probes_sent +=
-		mesh_send_free(mesh, interface, take_turn(interface), &message);
+		mesh_send_free(mesh, interface, rate, &message);
 }
 
 static void send_hello(struct smaf_mesh *mesh, struct mesh_interface *interface)

@@ -306,6 +306,7 @@ static void route_rest(struct smaf_mesh *mesh)
 	    (routes->wanted != MESH_ALARM || mesh->now_us < due_us(mesh)))
 		return;
 	note_use(mesh);
+	mesh_floods_prepare(mesh);
 	mesh->prefixes.costs_changed = true;
 	routes->stage = MESH_IDLE;
 }
