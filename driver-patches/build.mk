@@ -16,7 +16,7 @@ SERIES := $(wildcard driver-patches/series/*.patch)
 PATCHED := $(BUILD)/driver-patches
 CHECKPATCH := $(BUILD)/checkpatch/checkpatch.pl
 
-.PHONY: dkms-tree module modules driver-patches lint-module
+.PHONY: dkms-tree module modules driver-patches lint-module test-dkms
 
 # Copies keep their times, so that a kernel build in the tree is incremental.
 dkms-tree:
@@ -38,6 +38,17 @@ modules: $(KERNEL_SERIES:%=module-for-%)
 module-for-%:
 	release=$$(driver-patches/kernel-release $*) && \
 		$(MAKE) module KERNEL_RELEASE=$$release
+
+# Builds in trees of its own, and installs nothing.
+test-dkms: dkms-tree
+	tools/deps/install kernel dkms
+	rm -rf $(BUILD)/dkms/state && mkdir $(BUILD)/dkms/state
+	for series in $(KERNEL_SERIES); do \
+		release=$$(driver-patches/kernel-release $$series) && \
+		dkms build smaf/$(VERSION) -k $$release \
+			--sourcetree $(abspath $(BUILD)/dkms) \
+			--dkmstree $(abspath $(BUILD)/dkms/state) || exit; \
+	done
 
 driver-patches:
 	tools/deps/install kernel

@@ -1,0 +1,26 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# usage: diamond.sh
+# Sends from a to d, before and after their first relay dies. Prints NAME=VALUE.
+set -eu
+# shellcheck source=tests/kernel/nodes.sh
+. /kernel/nodes.sh
+
+for node in a b c d; do
+	echo "$node=$(ask $node status .forwarding)"
+done
+reaches a d
+
+relay=$(ask a routes '.routes[] | select(.name == "d") | .relays[0].name')
+echo "relay=$relay"
+before=$(relayed_by "$relay")
+start_counting_reads "$relay"
+echo "bytes=$(transfer a d --time 2)"
+echo "reads=$(stop_counting_reads)"
+echo "relayed=$(($(relayed_by "$relay") - before))"
+
+smaf-lab node "$relay" kill
+echo "devices_left=$(smaf-lab exec "$relay" ip -o link | grep -c smaf0)"
+reaches a d
+echo "bytes_after=$(transfer a d --time 1)"
