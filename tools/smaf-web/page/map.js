@@ -6,7 +6,7 @@ import { Layout } from "./layout.js";
 import { setText } from "./table.js";
 
 const SHADES = 10;
-const MARGIN = 28;
+const MARGIN = 36;
 const LABEL = { height: 14, characterWidth: 7.2, charactersMax: 20, area: 9000 };
 const BRANCH_TRAFFIC_MIN = 0.005;
 const DIRECTIONS = {
@@ -34,6 +34,28 @@ function shorten(name) {
 function overlap(a, b) {
   return a.x < b.x + b.width && b.x < a.x + a.width &&
     a.y < b.y + b.height && b.y < a.y + a.height;
+}
+
+function branchesOf(hops, byId, radius) {
+  return [...hops.values()]
+    .flatMap((hop) => hop.relays.map((relay, rank) => ({
+      source: byId.get(hop.node),
+      target: byId.get(relay.node),
+      traffic: hop.traffic * relay.share,
+      width: 1 + 0.7 * radius * hop.traffic * relay.share,
+      rank,
+    })))
+    .filter((branch) => branch.source && branch.target && branch.traffic >= BRANCH_TRAFFIC_MIN);
+}
+
+// How much of the anypath lies in one direction from a node.
+function clutter(node, [dx, dy], branches) {
+  return d3.sum(branches, ({ source, target, width }) => {
+    if (source !== node && target !== node) return 0;
+    const other = source === node ? target : source;
+    const [x, y] = [other.px - node.px, other.py - node.py];
+    return width * Math.max(0, (x * dx + y * dy) / Math.hypot(x, y)) ** 3;
+  });
 }
 
 function arrow(branch, radius) {
@@ -112,9 +134,10 @@ export class MeshMap {
     const hops = new Map(anypath.hops
       .filter((hop) => hop.traffic >= BRANCH_TRAFFIC_MIN)
       .map((hop) => [hop.node, hop]));
+    this.branches = branchesOf(hops, this.view.byId, radius);
 
     this.drawLinks(radius);
-    this.drawBranches(hops, radius);
+    this.drawBranches(radius);
     this.drawNodes(hops, radius);
     this.drawLabels(visible, hops, radius, { width, height });
   }
@@ -137,19 +160,8 @@ export class MeshMap {
       .attr("stroke-width", (_, shade) => (0.6 + strength(shade)) * (0.4 + radius / 10));
   }
 
-  drawBranches(hops, radius) {
-    const { byId } = this.view;
-    const branches = [...hops.values()]
-      .flatMap((hop) => hop.relays.map((relay, rank) => ({
-        source: byId.get(hop.node),
-        target: byId.get(relay.node),
-        traffic: hop.traffic * relay.share,
-        width: 1 + 0.7 * radius * hop.traffic * relay.share,
-        rank,
-      })))
-      .filter((branch) => branch.source && branch.target && branch.traffic >= BRANCH_TRAFFIC_MIN);
-
-    d3.select("#branches").selectAll("g").data(branches).join("g")
+  drawBranches(radius) {
+    d3.select("#branches").selectAll("g").data(this.branches).join("g")
       .classed("later", (branch) => branch.rank > 0)
       .attr("stroke-width", (branch) => branch.width)
       .attr("opacity", (branch) => Math.min(1, 0.35 + 3 * branch.traffic))
@@ -234,11 +246,12 @@ export class MeshMap {
     const [width, height] = [text.length * LABEL.characterWidth, LABEL.height];
     const { px, py } = node;
     const places = [
-      { anchor: "middle", anchorX: px, x: px - width / 2, y: py - gap - height },
-      { anchor: "middle", anchorX: px, x: px - width / 2, y: py + gap },
-      { anchor: "start", anchorX: px + gap, x: px + gap, y: py - height / 2 },
-      { anchor: "end", anchorX: px - gap, x: px - gap - width, y: py - height / 2 },
+      { side: [0, -1], anchor: "middle", anchorX: px, x: px - width / 2, y: py - gap - height },
+      { side: [0, 1], anchor: "middle", anchorX: px, x: px - width / 2, y: py + gap },
+      { side: [1, 0], anchor: "start", anchorX: px + gap, x: px + gap, y: py - height / 2 },
+      { side: [-1, 0], anchor: "end", anchorX: px - gap, x: px - gap - width, y: py - height / 2 },
     ]
+      .sort((a, b) => clutter(node, a.side, this.branches) - clutter(node, b.side, this.branches))
       .map((place) => ({ ...place, text, width, height }))
       .filter((box) => box.x >= 0 && box.x + width <= bounds.width &&
         box.y >= 0 && box.y + height <= bounds.height);

@@ -39,8 +39,7 @@ function health({ nodes, status }) {
 }
 
 function describeInterface(port) {
-  if (port.state !== "up") return port.state;
-  return port.frequency_mhz ? `${port.frequency_mhz} MHz` : port.type;
+  return port.state === "up" && port.frequency_mhz ? `${port.frequency_mhz} MHz` : port.state;
 }
 
 function showHeader(view) {
