@@ -6,12 +6,19 @@ import { Layout } from "./layout.js";
 import { setText } from "./table.js";
 
 const SHADES = 10;
-const MARGIN = 36;
-const LABEL = { height: 14, characterWidth: 7.2, charactersMax: 20, area: 9000 };
+const MARGIN = 0.05;
+const LABEL = { height: 14, characterWidth: 8.2, charactersMax: 20, area: 9000 };
 const BRANCH_TRAFFIC_MIN = 0.005;
 const DIRECTIONS = {
   ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1],
 };
+
+// One finger and a plain wheel are left to scroll the page.
+function movesMap() {
+  const { type, touches, ctrlKey, button } = d3.event;
+  if (touches) return touches.length > 1;
+  return type === "wheel" ? ctrlKey : !button;
+}
 
 function describe(node) {
   if (node.own) return `${node.name}: this node`;
@@ -62,7 +69,7 @@ function arrow(branch, radius) {
   const { source, target } = branch;
   const length = Math.hypot(target.px - source.px, target.py - source.py) || 1;
   const [dx, dy] = [(target.px - source.px) / length, (target.py - source.py) / length];
-  const size = Math.min(6 + 1.2 * branch.width, length / 3);
+  const size = Math.min(radius + 1.3 * branch.width, length / 3);
   const at = (back, aside) =>
     `${target.px - dx * back - dy * aside},${target.py - dy * back + dx * aside}`;
   const [tip, base] = [radius + 1, radius + 1 + size];
@@ -82,8 +89,7 @@ export class MeshMap {
       if (d3.event.sourceEvent) this.steered = true;
       this.redrawSoon();
     });
-    // One finger scrolls the page, and two move the map.
-    this.zoom.filter(() => (d3.event.touches ? d3.event.touches.length > 1 : !d3.event.button));
+    this.zoom.filter(movesMap);
     this.svg.call(this.zoom).on("dblclick.zoom", null).style("touch-action", "pan-y");
     d3.select("#zoom-in").on("click", () => this.zoomBy(1.5));
     d3.select("#zoom-out").on("click", () => this.zoomBy(1 / 1.5));
@@ -107,8 +113,9 @@ export class MeshMap {
     const { width, height } = this.svg.node().getBoundingClientRect();
     const [left, right] = d3.extent(this.view.nodes, (node) => node.x);
     const [top, bottom] = d3.extent(this.view.nodes, (node) => node.y);
+    const margin = MARGIN * Math.min(width, height);
     const scale = Math.min(
-      (width - 2 * MARGIN) / (right - left), (height - 2 * MARGIN) / (bottom - top), 4);
+      (width - 2 * margin) / (right - left), (height - 2 * margin) / (bottom - top), 4);
     this.steered = false;
     this.svg.call(this.zoom.transform, d3.zoomIdentity
       .translate(width / 2, height / 2)
