@@ -46,6 +46,7 @@ struct fault_totals {
 	uint64_t faults[FAULT_KINDS];
 	uint64_t packets_sent;
 	uint64_t packets_arrived;
+	uint64_t packets_again;
 	uint64_t frames;
 	uint64_t memory_max_bytes;
 	uint64_t mend_max_us;
@@ -115,6 +116,9 @@ const char *fault_name(enum fault_kind kind);
 /* Prints a line with the time, if the run is verbose. */
 void fault_trace(const struct fault_run *run, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
+
+/* The same for what every node believes. */
+void fault_trace_nodes(const struct fault_run *run);
 
 static inline const char *fault_node_name(const struct fault_run *run,
 					  uint32_t node)

@@ -45,8 +45,17 @@ static bool check_flow(struct fault_run *run, const struct sim_udp *udp)
 {
 	struct sim_pair pair = udp->options.pair;
 
-	if (udp->twice)
+	if (udp->twice) {
+		const struct sim_udp_packet *packet =
+			&udp->packets[udp->last_twice];
+
+		fault_trace(
+			run,
+			"packet %u was sent at %.3f, and first came at %.3f",
+			udp->last_twice, packet->sent_us / 1e6,
+			packet->arrived_us / 1e6);
 		return fail_pair(run, pair, "a packet was delivered twice");
+	}
 	if (udp->altered)
 		return fail_pair(run, pair, "a packet was altered");
 	if (udp->astray && !run->cloned)
@@ -114,8 +123,10 @@ static bool await_mending(struct fault_run *run, const uint32_t *parts)
 	const char *damage;
 
 	while ((damage = find_damage(run->sim, parts, &pair))) {
-		if (waited_us >= MEND_MAX_US)
+		if (waited_us >= MEND_MAX_US) {
+			fault_trace_nodes(run);
 			return fail_pair(run, pair, damage);
+		}
 		sim_run(run->sim, MEND_STEP_US);
 		waited_us += MEND_STEP_US;
 	}

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* What a seed makes: a mesh, its air, its traffic and its storm. */
-#include <stdarg.h>
-
 #include "tools/smaf-lab/fault.h"
 #include "tools/smaf-lab/generate.h"
 #include "tools/smaf-lab/must.h"
@@ -14,20 +12,6 @@
 #define FLOW_PACKETS_MAX 300
 #define FLOW_MAX_US 8000000
 #define PACKET_MIN_BYTES 40
-
-void fault_trace(const struct fault_run *run, const char *format, ...)
-{
-	va_list arguments;
-
-	if (!run->options.verbose)
-		return;
-	printf("%8.2f  ", run->sim ? run->sim->now_us / 1e6 : 0);
-	va_start(arguments, format);
-	vprintf(format, arguments);
-	va_end(arguments);
-	putchar('\n');
-	fflush(stdout);
-}
 
 static bool draw_lasting(struct fault_run *run, struct dice *dice,
 			 enum fault_kind kind)
@@ -103,6 +87,7 @@ void fault_run_free(struct fault_run *run)
 	for (uint32_t i = 0; i < run->flow_count; i++) {
 		run->totals->packets_sent += run->flows[i]->sent;
 		run->totals->packets_arrived += run->flows[i]->arrived;
+		run->totals->packets_again += run->flows[i]->again;
 	}
 	run->totals->frames += run->nonce_count;
 	sim_cipher_watch(NULL, NULL);

@@ -34,6 +34,8 @@ struct sim_udp {
 	uint32_t sent;
 	uint32_t arrived;
 	uint32_t twice;
+	uint32_t last_twice; /* that packet's number */
+	uint32_t again; /* twice, but to a node that restarted in between */
 	uint32_t out_of_order;
 	uint32_t altered;
 	uint32_t astray; /* delivered to the wrong node */

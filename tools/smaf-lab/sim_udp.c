@@ -60,13 +60,23 @@ static struct sim_udp_packet *recognize(struct sim_udp *udp,
 	return memcmp(packet, expected, length) ? NULL : &udp->packets[number];
 }
 
-static void arrive(struct sim_udp *udp, uint32_t number)
+static void arrive(struct sim_udp *udp, uint32_t node, uint32_t number)
 {
-	if (udp->packets[number].arrived_us) {
-		udp->twice++;
+	const struct sim *sim = udp->flow.sim;
+	struct sim_udp_packet *packet = &udp->packets[number];
+
+	if (packet->arrived_us &&
+	    packet->arrived_us <= sim->nodes[node].started_us) {
+		udp->again++;
+		packet->arrived_us = sim->now_us;
 		return;
 	}
-	udp->packets[number].arrived_us = udp->flow.sim->now_us;
+	if (packet->arrived_us) {
+		udp->twice++;
+		udp->last_twice = number;
+		return;
+	}
+	packet->arrived_us = sim->now_us;
 	udp->arrived++;
 	udp->out_of_order += number < udp->highest;
 	udp->highest = SMAF_MAX(udp->highest, number);
@@ -85,7 +95,7 @@ static void on_packet(struct sim_flow *flow, uint32_t node,
 	else if (udp->options.echoed && !packet[ANSWER_OFFSET])
 		send_packet(udp, known - udp->packets, true);
 	else
-		arrive(udp, known - udp->packets);
+		arrive(udp, node, known - udp->packets);
 }
 
 static void note_sender(struct sim_udp *udp, struct sim_udp_packet *known,
