@@ -16,6 +16,7 @@ struct smaf_engine *smaf_engine_new(const struct smaf_engine_config *config,
 	engine->host = host;
 	engine->context = context;
 	engine->node = config->node;
+	engine->started_us = SMAF_NEVER;
 	engine->numbers_before_wrap = config->numbers_before_wrap;
 	engine->pool.limit = SMAF_MAX(queue_bytes / sizeof(struct smaf_packet),
 				      POOL_MIN_PACKETS);
@@ -110,6 +111,7 @@ uint64_t smaf_engine_run(struct smaf_engine *engine, uint64_t now_us)
 
 	engine->now_us = now_us;
 	engine->wake_us = SMAF_NEVER;
+	engine->started_us = SMAF_MIN(engine->started_us, now_us);
 
 	if (engine->pool.used && now_us >= engine->sweep_us)
 		sweep(engine);

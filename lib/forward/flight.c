@@ -30,13 +30,25 @@ uint16_t smaf_flights_oldest(const struct smaf_iface *iface)
 }
 
 /* Lets the flight wait for a burst, halved @halvings times. */
-static void set_patience(struct smaf_engine *engine, struct smaf_flight *flight,
-			 unsigned int halvings)
+static void set_patience(struct smaf_engine *engine,
+			 const struct smaf_iface *iface,
+			 struct smaf_flight *flight, unsigned int halvings)
 {
+	uint32_t turn_us = smaf_crowd_turn_us(&iface->crowd);
+
 	halvings = SMAF_MIN(halvings, 2);
 	flight->poll_serial =
 		flight->queue->serial + (SMAF_BURST_FRAMES >> halvings);
-	flight->poll_us = engine->now_us + (SMAF_BURST_US >> halvings);
+	flight->poll_us =
+		engine->now_us +
+		(SMAF_MAX(SMAF_BURST_US, SMAF_BURST_TURNS * turn_us) >>
+		 halvings);
+
+	/* In a dense crowd even an urgent frame waits for a report that rides.
+	 */
+	flight->urgent_us = engine->now_us;
+	if (iface->crowd.rest_us > 2 * iface->crowd.wait_us)
+		flight->urgent_us += SMAF_URGENT_TURNS * turn_us;
 }
 
 static bool urgent(const struct smaf_flight *flight)
@@ -56,13 +68,15 @@ void smaf_flight_launch(struct smaf_engine *engine, struct smaf_iface *iface,
 	memset(flight->custody, SMAF_UNKNOWN, sizeof(flight->custody));
 	flight->counter = iface->counter + 1;
 	flight->serial = ++queue->serial;
-	set_patience(engine, flight, flight->tries++);
+	set_patience(engine, iface, flight, flight->tries++);
 
 	/* With nothing to follow it, there is no report worth sharing. */
 	packet =
 		smaf_list_owner(flight->packets.prev, struct smaf_packet, node);
 	if (last || !(packet->flags & SMAF_PACKET_MORE)) {
 		queue->urgent_serial = flight->serial;
+		if (flight->urgent_us > engine->now_us)
+			return;
 		if (smaf_queue_empty(queue))
 			smaf_poll_renew(set->relays[0]);
 		smaf_poll_ask(set->relays[0]);
@@ -100,20 +114,18 @@ static void grant(struct smaf_engine *engine, struct smaf_flight *flight,
 	link->grants++;
 	link->grant_due = true;
 	smaf_link_attend(link);
-	set_patience(engine, flight, 1);
+	set_patience(engine, link->iface, flight, 1);
 	engine->counters.grants_sent++;
 }
 
 static bool overdue(struct smaf_engine *engine, const struct smaf_iface *iface,
 		    const struct smaf_flight *flight)
 {
-	if (urgent(flight) || flight->queue->serial >= flight->poll_serial ||
-	    (uint16_t)(iface->next_number - flight->number) >=
-		    SMAF_WINDOW / 2 ||
-	    engine->now_us >= flight->poll_us)
-		return true;
-	smaf_wake(engine, flight->poll_us);
-	return false;
+	return flight->queue->serial >= flight->poll_serial ||
+	       (uint16_t)(iface->next_number - flight->number) >=
+		       SMAF_WINDOW / 2 ||
+	       (urgent(flight) && !smaf_must_wait(engine, flight->urgent_us)) ||
+	       !smaf_must_wait(engine, flight->poll_us);
 }
 
 struct smaf_flight *smaf_flights_review(struct smaf_engine *engine,

@@ -33,6 +33,7 @@ struct smaf_flight {
 	struct smaf_link *granted;
 	uint64_t counter;
 	uint64_t poll_serial, poll_us; /* it has waited enough at either */
+	uint64_t urgent_us; /* or at this, if it is urgent */
 	uint64_t serial;
 	uint16_t number;
 	uint16_t bytes;

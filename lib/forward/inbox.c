@@ -166,6 +166,8 @@ bool smaf_inbox_on_data(struct smaf_engine *engine,
 
 	if (!read_data(body, length, arrival->iface->port, &data))
 		return false;
+	smaf_crowd_rival(&arrival->iface->crowd, engine->now_us,
+			 &arrival->link->crowd_period);
 	move_window(engine, arrival, data.number - body[6]);
 	if (data.rank < 0 || !in_window(inbox, data.number))
 		return true;

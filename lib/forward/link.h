@@ -25,6 +25,8 @@ struct smaf_link {
 	struct smaf_link_stats stats;
 	uint16_t last_tallies[SMAF_RATES_MAX];
 
+	uint32_t crowd_period;
+
 	struct smaf_poll poll;
 	uint32_t grants; /* frames granted to it and not known to be taken */
 	bool grant_due;

@@ -8,11 +8,12 @@
 #define WIRE_LEAD_NS 1000000
 
 /* Evidence this late is not coming: some drivers lose or hoard it. */
-#define ECHO_PATIENCE_US 80000
+#define ECHO_PATIENCE_US 150000
 #define BACKLOG_PATIENCE_US 400000
 #define BACKLOG_IGNORED_US 600000000
 #define RECHECK_MIN_US 100
 
+#define LATE_MAX_US 80000
 #define STRETCH_UNIT 32
 #define STRETCH_MAX (16 * STRETCH_UNIT)
 /* A report may take this many frames' time with no queue in the driver. */
@@ -104,10 +105,25 @@ static bool in_backlog(struct smaf_engine *engine, struct smaf_iface *iface)
 	return true;
 }
 
+static void first_left(struct smaf_engine *engine, struct smaf_iface *iface)
+{
+	struct smaf_pacer *pacer = &iface->pacer;
+	uint64_t left_us = pacer->echoes ? engine->now_us : pacer->due_us;
+	uint64_t took_us = left_us - SMAF_MIN(left_us, first_start_us(pacer));
+	uint32_t frame_us = first(pacer)->frame_us;
+
+	if (frame_us && took_us >= frame_us && smaf_pacer_has_evidence(pacer))
+		smaf_crowd_sent(&iface->crowd, engine->now_us, frame_us,
+				took_us - frame_us);
+	pacer->queued_us -= frame_us;
+	note_left(pacer, left_us);
+}
+
 void smaf_pacer_run(struct smaf_engine *engine, struct smaf_iface *iface)
 {
 	struct smaf_pacer *pacer = &iface->pacer;
 
+	smaf_crowd_run(&iface->crowd, engine->now_us);
 	while (pacer->count) {
 		if (pacer->echoes && awaits_echo(engine, pacer))
 			return;
@@ -118,9 +134,7 @@ void smaf_pacer_run(struct smaf_engine *engine, struct smaf_iface *iface)
 		if (!pacer->echoes && in_backlog(engine, iface))
 			return;
 
-		pacer->queued_us -= first(pacer)->frame_us;
-		note_left(pacer,
-			  pacer->echoes ? engine->now_us : pacer->due_us);
+		first_left(engine, iface);
 		if (!--pacer->count)
 			return;
 		expect_first(pacer);
@@ -144,10 +158,11 @@ bool smaf_pacer_has_room(struct smaf_engine *engine, struct smaf_iface *iface,
 		smaf_wake(engine, engine->now_us + WIRE_LEAD_NS / 2000);
 		return false;
 	}
-	if (data && engine->now_us < pacer->drained_us) {
-		smaf_wake(engine, pacer->drained_us);
+	if (data && smaf_must_wait(engine, SMAF_MAX(pacer->drained_us,
+						    iface->crowd.rested_us)))
 		return false;
-	}
+	if (data && iface->crowd.rest_us)
+		return !pacer->count;
 	return pacer->count < LEAD_FRAMES + extra ||
 	       (pacer->queued_us < LEAD_US && pacer->count < SMAF_PACER_SLOTS);
 }
@@ -202,8 +217,7 @@ void smaf_pacer_reported(struct smaf_engine *engine, struct smaf_pacer *pacer,
 		pacer->stretch -= (pacer->stretch + 15) / 16;
 		return;
 	}
-	late_us =
-		SMAF_MIN(engine->now_us - left_us, (uint64_t)ECHO_PATIENCE_US);
+	late_us = SMAF_MIN(engine->now_us - left_us, (uint64_t)LATE_MAX_US);
 	pacer->stretch += (pacer->stretch + STRETCH_UNIT) *
 			  SMAF_CLAMP(late_us / prompt_us, 1, 4) / 8;
 	pacer->stretch = SMAF_MIN(pacer->stretch, STRETCH_MAX);
@@ -213,8 +227,10 @@ void smaf_pacer_reported(struct smaf_engine *engine, struct smaf_pacer *pacer,
 
 void smaf_pacer_heard(struct smaf_iface *iface, smaf_rate rate, size_t length)
 {
+	uint32_t frame_us =
+		smaf_frame_ns(rate, length + SMAF_LINK_OVERHEAD_BYTES) / 1000;
+
+	smaf_crowd_heard(&iface->crowd, frame_us);
 	if (iface->pacer.count && !smaf_pacer_has_evidence(&iface->pacer))
-		iface->pacer.due_us +=
-			smaf_frame_ns(rate, length + SMAF_LINK_OVERHEAD_BYTES) /
-			1000;
+		iface->pacer.due_us += frame_us;
 }

@@ -65,8 +65,13 @@ void smaf_pool_release(struct smaf_engine *engine)
 		smaf_free(engine, packet);
 }
 
-uint8_t *smaf_packet_write(uint8_t *at, const struct smaf_packet *packet)
+uint8_t *smaf_packet_write(uint8_t *at, const struct smaf_packet *packet,
+			   uint64_t now_us)
 {
+	uint32_t here_us =
+		SMAF_MIN(now_us - packet->since_us, (uint64_t)0xffff * 1000);
+	uint32_t age_ms = packet->age_ms + here_us / 1000 + 1;
+
 	at = smaf_store(at, packet->flags << SMAF_LENGTH_BITS | packet->length,
 			2);
 	at = smaf_store(at, packet->source, 4);
@@ -74,6 +79,7 @@ uint8_t *smaf_packet_write(uint8_t *at, const struct smaf_packet *packet)
 	at = smaf_store(at, packet->sequence, 4);
 	*at++ = packet->back;
 	*at++ = packet->hops_left;
+	at = smaf_store(at, SMAF_MIN(age_ms, 0xffff), 2);
 	memcpy(at, packet->data, packet->length);
 	return at + packet->length;
 }
@@ -120,6 +126,7 @@ bool smaf_packets_read(struct smaf_engine *engine, const uint8_t *at,
 		packet->sequence = smaf_load(at + 8, 4);
 		packet->back = at[12];
 		packet->hops_left = at[13];
+		packet->age_ms = smaf_load(at + 14, 2);
 		packet->numbered = true;
 		smaf_list_add(packets, &packet->node);
 		at += smaf_packet_wire_bytes(packet);

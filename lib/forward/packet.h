@@ -18,6 +18,7 @@ struct smaf_packet {
 	uint32_t sequence;
 	uint16_t stream;
 	uint16_t length;
+	uint16_t age_ms; /* at that time */
 	uint8_t flags;
 	uint8_t back; /* to the one before it in its flow; 0 for none */
 	uint8_t hops_left;
@@ -54,7 +55,8 @@ static inline size_t smaf_packet_wire_bytes(const struct smaf_packet *packet)
 	return SMAF_PACKET_HEADER_BYTES + packet->length;
 }
 
-uint8_t *smaf_packet_write(uint8_t *at, const struct smaf_packet *packet);
+uint8_t *smaf_packet_write(uint8_t *at, const struct smaf_packet *packet,
+			   uint64_t now_us);
 /* Whether the bytes are one or more whole packets. */
 bool smaf_packets_valid(const uint8_t *at, const uint8_t *end);
 /* Appends valid packets to the empty list @packets: all of them or none. */

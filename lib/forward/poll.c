@@ -127,6 +127,7 @@ static uint32_t usual_wait_us(struct smaf_engine *engine,
 			 smaf_airtime_ns(rate, ANSWER_BYTES)) /
 			1000;
 	}
+	least_us = SMAF_MAX(least_us, 3 * link->iface->crowd.wait_us);
 	return SMAF_MAX(timing->mean_us + 3 * timing->deviation_us, least_us);
 }
 

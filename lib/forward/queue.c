@@ -215,20 +215,12 @@ void smaf_queue_return(struct smaf_engine *engine, struct smaf_queue *queue,
 	join_turns(engine, queue);
 }
 
-static bool must_wait(struct smaf_engine *engine, uint64_t until_us)
-{
-	if (engine->now_us >= until_us)
-		return false;
-	smaf_wake(engine, until_us);
-	return true;
-}
-
 static bool acks_wait(struct smaf_engine *engine,
 		      const struct smaf_queue *queue)
 {
 	return queue->acks == queue->count && queue->inbound_more &&
 	       queue->inbound_packets < SMAF_ACK_HOLD_PACKETS &&
-	       must_wait(engine, queue->acks_since_us + SMAF_ACK_HOLD_US);
+	       smaf_must_wait(engine, queue->acks_since_us + SMAF_ACK_HOLD_US);
 }
 
 /* A pause is for the flows that filled the relay, not for sparse ones. */
@@ -238,7 +230,7 @@ static struct smaf_flow *next_flow(struct smaf_engine *engine,
 	if (!smaf_list_empty(&queue->sparse))
 		return smaf_list_first(&queue->sparse, struct smaf_flow, node);
 	if (smaf_list_empty(&queue->bulk) ||
-	    must_wait(engine, queue->paused_until_us))
+	    smaf_must_wait(engine, queue->paused_until_us))
 		return NULL;
 	return smaf_list_first(&queue->bulk, struct smaf_flow, node);
 }
@@ -279,7 +271,7 @@ static void number_packet(struct smaf_engine *engine, struct smaf_queue *queue,
 	if (flow->count)
 		packet->flags |= SMAF_PACKET_MORE;
 	if (flow->has_last && back <= 0xff &&
-	    engine->now_us - flow->served_us < SMAF_REORDER_US)
+	    engine->now_us - flow->served_us < smaf_reorder_us(engine))
 		packet->back = back;
 	flow->has_last = true;
 	flow->last_sequence = packet->sequence;

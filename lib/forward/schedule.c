@@ -155,7 +155,7 @@ void smaf_schedule_write(struct smaf_engine *engine, struct smaf_iface *iface,
 		at = smaf_store(at, set->relays[rank]->neighbor.port,
 				SMAF_PORT_BYTES);
 	smaf_list_for_each(packet, &flight->packets, node)
-		at = smaf_packet_write(at, packet);
+		at = smaf_packet_write(at, packet, engine->now_us);
 
 	smaf_flight_launch(engine, iface, flight, set);
 }

@@ -10,6 +10,7 @@
 #ifndef SMAF_FORWARD_STATE_H
 #define SMAF_FORWARD_STATE_H
 
+#include "forward/crowd.h"
 #include "forward/link.h"
 #include "forward/pacer.h"
 #include "forward/schedule.h"
@@ -31,6 +32,7 @@ struct smaf_iface {
 
 	struct smaf_timing timing;
 	struct smaf_pacer pacer;
+	struct smaf_crowd crowd;
 };
 
 struct smaf_engine {
@@ -39,6 +41,7 @@ struct smaf_engine {
 	smaf_node node;
 	uint32_t numbers_before_wrap;
 	uint64_t now_us, wake_us, sweep_us;
+	uint64_t started_us; /* of the first run */
 
 	struct smaf_keys keys;
 	struct smaf_table table;
@@ -87,6 +90,15 @@ static inline uint32_t smaf_first_number(struct smaf_engine *engine)
 static inline void smaf_wake(struct smaf_engine *engine, uint64_t at_us)
 {
 	engine->wake_us = SMAF_MIN(engine->wake_us, at_us);
+}
+
+/* Whether @until_us is yet to come; if so, there will be a run then. */
+static inline bool smaf_must_wait(struct smaf_engine *engine, uint64_t until_us)
+{
+	if (engine->now_us >= until_us)
+		return false;
+	smaf_wake(engine, until_us);
+	return true;
 }
 
 /* Packets that came before this time have been here too long. */

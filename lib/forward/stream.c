@@ -203,12 +203,22 @@ static void relay(struct smaf_engine *engine, struct smaf_packet *packet,
 	smaf_queue_add(engine, packet);
 }
 
+/* We may have delivered a packet older than ourselves before we restarted. */
+static bool from_before_start(const struct smaf_engine *engine,
+			      const struct smaf_packet *packet)
+{
+	return packet->destination == engine->node &&
+	       engine->now_us - SMAF_MIN(engine->now_us, engine->started_us) <
+		       packet->age_ms * 1000U;
+}
+
 void smaf_stream_accept(struct smaf_engine *engine, struct smaf_packet *packet,
 			bool granted)
 {
 	struct smaf_stream *stream = open_stream(engine, packet);
 
-	if (!stream || seen(stream, packet->sequence)) {
+	if (!stream || seen(stream, packet->sequence) ||
+	    from_before_start(engine, packet)) {
 		if (stream)
 			engine->counters.dropped_duplicate++;
 		else
@@ -223,12 +233,25 @@ void smaf_stream_accept(struct smaf_engine *engine, struct smaf_packet *packet,
 		relay(engine, packet, granted);
 }
 
+uint32_t smaf_reorder_us(const struct smaf_engine *engine)
+{
+	uint32_t turn_us = 0;
+
+	for (size_t i = 0; i < SMAF_INTERFACES_MAX; i++)
+		if (engine->ifaces[i])
+			turn_us = SMAF_MAX(
+				turn_us,
+				smaf_crowd_turn_us(&engine->ifaces[i]->crowd));
+	return SMAF_CLAMP(SMAF_REORDER_TURNS * turn_us, SMAF_REORDER_US,
+			  SMAF_REORDER_MAX_US);
+}
+
 void smaf_streams_run(struct smaf_engine *engine)
 {
 	while (!smaf_list_empty(&engine->waiting)) {
 		struct smaf_packet *oldest = smaf_list_first(
 			&engine->waiting, struct smaf_packet, wait_node);
-		uint64_t due_us = oldest->since_us + SMAF_REORDER_US;
+		uint64_t due_us = oldest->since_us + smaf_reorder_us(engine);
 		struct smaf_stream *stream;
 		uint32_t sequence = oldest->sequence;
 

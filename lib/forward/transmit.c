@@ -263,7 +263,9 @@ static bool send_next(struct smaf_engine *engine, struct smaf_iface *iface)
 	}
 	needy = find_needy(iface, planned ? &data : NULL);
 
-	if (needy)
+	/* While we rest, only answers go: a poll can wait for our turn. */
+	if (needy && (needy->inbox.answer_due || !iface->crowd.rest_us ||
+		      smaf_pacer_has_room(engine, iface, true)))
 		send_short(engine, needy);
 	else if (iface->control_count)
 		send_control(engine, iface);

@@ -22,7 +22,7 @@
 #define SMAF_SPARSE_US 20000 /* a flow idle for this long goes first */
 #define SMAF_LIFETIME_US 2000000 /* of a packet in one node */
 #define SMAF_HOP_LIMIT 96
-#define SMAF_PAUSE_ABOVE_BYTES (16 * SMAF_MTU)
+#define SMAF_PAUSE_ABOVE_BYTES (24 * SMAF_MTU)
 #define SMAF_PAUSE_MAX_US 100000
 #define SMAF_ACK_HOLD_US 60000
 #define SMAF_ACK_HOLD_PACKETS 16
@@ -32,7 +32,7 @@
 #define SMAF_BURST_US 80000 /* or this long */
 #define SMAF_FLIGHTS_PER_QUEUE 128
 #define SMAF_FLIGHTS_BLIND 40 /* when only reports show what has left */
-#define SMAF_REPORT_RIDES 3 /* frames that carry a report after it changed */
+#define SMAF_REPORT_RIDES 4 /* frames that carry a report after it changed */
 #define SMAF_TRIES_MAX 32
 
 /* Polls that go unanswered. */
@@ -42,9 +42,20 @@
 #define SMAF_SILENT_US 200000
 #define SMAF_SILENT_POLL_MAX_US 2000000
 
+/* A crowded channel. */
+#define SMAF_CROWD_EASY_FRAMES 3 /* a wait that calls for no rest */
+#define SMAF_CROWD_REST_GAIN 8 /* rest for each microsecond more */
+#define SMAF_CROWD_EASY_RIVALS 2
+#define SMAF_CROWD_REST_PER_RIVAL 6 /* frames at most, for each further one */
+/* There, waits last at least this many of our turns on the channel. */
+#define SMAF_BURST_TURNS 16
+#define SMAF_URGENT_TURNS 3
+#define SMAF_REORDER_TURNS 40
+
 /* Order. */
 #define SMAF_REPLAY_WINDOW 512
 #define SMAF_DUPLICATE_WINDOW 4096
 #define SMAF_REORDER_US 400000
+#define SMAF_REORDER_MAX_US 1200000
 
 #endif

@@ -69,8 +69,8 @@ enum smaf_custody {
 	SMAF_UNKNOWN, /* never sent: no report has said yet */
 };
 
-/* flags and length 2, source 4, stream 2, sequence 4, back 1, hops left 1 */
-#define SMAF_PACKET_HEADER_BYTES 14
+/* flags and length 2, source 4, stream 2, sequence 4, back 1, hops 1, age 2 */
+#define SMAF_PACKET_HEADER_BYTES 16
 
 enum {
 	SMAF_PACKET_KIND = 0x07,

@@ -198,9 +198,9 @@ static void frame_at_a_rate_other_than_claimed_is_noted(void **state)
 /* clang-format off */
 static const uint8_t version_1_records[] = {
 	0xf8, 2, 0xaa, 0xbb,			/* an unknown type */
-	0x18, 52, 0, 0, 0, 2, 0x12, 0x36, 2,	/* data for node 2 */
+	0x18, 54, 0, 0, 0, 2, 0x12, 0x36, 2,	/* data for node 2 */
 	2, 0, 0, 0, 3, 0, 0, 0, 0, 2, 0,	/* through 3, then 2 */
-	0x08, 20, 0, 0, 0, 9, 0, 1, 0, 0, 0, 5, 0, 64,
+	0x08, 20, 0, 0, 0, 9, 0, 1, 0, 0, 0, 5, 0, 64, 0, 3,
 	0x45, 0, 0, 20, 0, 77, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
 	0x20, 8, 0x12, 0x34, 0, 0, 0, 2, 0, 1,	/* a poll */
 };
@@ -228,6 +228,19 @@ static void version_1_records_get_a_version_1_report(void **state)
 			    sizeof(version_1_report));
 }
 
+static void packet_older_than_its_destination_is_not_delivered(void **state)
+{
+	uint8_t records[sizeof(version_1_records)];
+	struct rig *rig = *state;
+
+	/* The node has run for 10 ms. */
+	memcpy(records, version_1_records, sizeof(records));
+	records[39] = 11;
+	rig_inject(rig, 1, 0, 0x10005, records, sizeof(records));
+	assert_int_equal(rig->nodes[1].delivered.count, 0);
+	assert_int_equal(rig_counters(rig, 1).dropped_duplicate, 1);
+}
+
 /* Opened as the protocol's text says, with none of the engine's code. */
 static void version_1_seal_is_as_documented(void **state)
 {
@@ -253,16 +266,16 @@ static void version_1_seal_is_as_documented(void **state)
 
 static void record_cut_short_is_refused(void **state)
 {
-	uint8_t records[SMAF_RECORD_HEADER_BYTES + 52];
+	uint8_t records[SMAF_RECORD_HEADER_BYTES + 54];
 	struct rig *rig = *state;
 
 	memcpy(records, version_1_records + 4, sizeof(records));
-	for (uint8_t length = 0; length < 52; length++) {
+	for (uint8_t length = 0; length < 54; length++) {
 		records[1] = length;
 		rig_inject(rig, 1, 0, 0x10000 + length, records, 2 + length);
 	}
 	rig_inject(rig, 1, 0, 0x20000, version_1_records, 30);
-	assert_int_equal(rig_counters(rig, 1).refused_malformed, 53);
+	assert_int_equal(rig_counters(rig, 1).refused_malformed, 55);
 	assert_int_equal(rig->nodes[1].delivered.count, 0);
 }
 
@@ -280,6 +293,7 @@ int main(void)
 		rig_test(tallies_count_long_frames_even_at_an_unheard_rate),
 		rig_test(frame_at_a_rate_other_than_claimed_is_noted),
 		rig_test(version_1_records_get_a_version_1_report),
+		rig_test(packet_older_than_its_destination_is_not_delivered),
 		rig_test(version_1_seal_is_as_documented),
 		rig_test(record_cut_short_is_refused),
 	};

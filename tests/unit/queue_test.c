@@ -26,7 +26,7 @@ static void small_packets_share_a_frame(void **state)
 {
 	struct rig *rig = pair(state);
 
-	rig_send(rig, 0, 1, 0, 20, 60);
+	rig_send(rig, 0, 1, 0, 20, 52);
 	rig_run(rig, 10000);
 	rig_assert_in_order(&rig->nodes[1].delivered, 20);
 	assert_int_equal(rig_counters(rig, 0).frames_sent - 1, 1);
