@@ -77,7 +77,7 @@ static bool replayed(struct smaf_link *link, uint64_t counter)
  * flatter the link.
  */
 static struct smaf_tally *advance_tally(struct smaf_link *link, smaf_rate rate,
-					uint16_t count, bool newest)
+					uint16_t count)
 {
 	struct smaf_link_stats *stats = &link->stats;
 	unsigned int i = 0;
@@ -91,11 +91,8 @@ static struct smaf_tally *advance_tally(struct smaf_link *link, smaf_rate rate,
 			(struct smaf_tally){ .rate = rate };
 		link->last_tallies[i] = count;
 	}
-	if (newest) {
-		stats->tallies[i].sent +=
-			(uint16_t)(count - link->last_tallies[i]);
-		link->last_tallies[i] = count;
-	}
+	stats->tallies[i].sent += (uint16_t)(count - link->last_tallies[i]);
+	link->last_tallies[i] = count;
 	return &stats->tallies[i];
 }
 
@@ -114,8 +111,12 @@ bool smaf_link_accept(struct smaf_engine *engine, struct smaf_link *link,
 		link->stats.arrived_rate = rate;
 		engine->counters.frames_wrong_rate++;
 	}
-	tally = advance_tally(link, header->rate, header->tally,
-			      header->counter == link->counter);
+
+	/* A late frame may be a replay of one that we missed. */
+	if (header->counter != link->counter)
+		return true;
+	smaf_poll_heard(engine, link);
+	tally = advance_tally(link, header->rate, header->tally);
 	if (tally && header->length >= SMAF_LONG_FRAME_BYTES &&
 	    tally->heard != tally->sent)
 		tally->heard++;
@@ -155,8 +156,7 @@ bool smaf_link_on_tallies(struct smaf_engine *engine,
 		smaf_rate rate = smaf_load(body + at, 2);
 
 		if (smaf_rate_valid(rate))
-			advance_tally(link, rate, smaf_load(body + at + 2, 2),
-				      true);
+			advance_tally(link, rate, smaf_load(body + at + 2, 2));
 	}
 	return true;
 }

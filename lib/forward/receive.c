@@ -112,7 +112,6 @@ static uint64_t *receive(struct smaf_engine *engine,
 			return &counters->refused_replayed;
 		arrival->link = link;
 		smaf_pacer_heard(arrival->iface, header->rate, header->length);
-		smaf_poll_heard(engine, link);
 	}
 	if (!handle_records(engine, arrival))
 		return &counters->refused_malformed;
