@@ -179,7 +179,6 @@ struct mesh_advert *mesh_advert_new(struct smaf_mesh *mesh,
 		return NULL;
 	advert->header = *header;
 	advert->received_us = mesh->now_us;
-	smaf_list_init(&advert->fresh_node);
 
 	for (size_t at = 0; at < length; at += field_bytes(body + at)) {
 		const uint8_t *field = advert->body + at;

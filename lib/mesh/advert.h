@@ -49,10 +49,7 @@ struct mesh_advert {
 	uint16_t link_count, prefix_count;
 	struct mesh_pace pace;
 
-	/* Of its spreading: see mesh/flood.h and mesh/probe.h. */
-	struct mesh_flood *flood;
-	struct smaf_list fresh_node;
-	uint8_t rides[SMAF_INTERFACES_MAX];
+	struct mesh_flood *flood; /* while it is being spread */
 };
 
 /* @value is an item's, of at least MESH_ADVERT_HEADER_BYTES. */

@@ -13,19 +13,19 @@
 	(1 << SMAF_LIMIT_NODES | 1 << SMAF_LIMIT_LINKS | \
 	 1 << SMAF_LIMIT_PREFIXES | 1 << SMAF_LIMIT_DATABASE)
 
+/* Without a branch on the ids, which no predictor could guess. */
+uint32_t mesh_seek(const smaf_node *ids, uint32_t count, smaf_node id)
+{
+	uint32_t low = 0;
+
+	for (; count > 1; count -= count / 2)
+		low += (ids[low + count / 2 - 1] < id) * (count / 2);
+	return low + (count && ids[low] < id);
+}
+
 uint32_t mesh_database_seek(const struct mesh_database *database, smaf_node id)
 {
-	uint32_t low = 0, high = database->count;
-
-	while (low < high) {
-		uint32_t middle = (low + high) / 2;
-
-		if (database->nodes[middle]->id < id)
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low;
+	return mesh_seek(database->ids, database->count, id);
 }
 
 struct mesh_node *mesh_database_node(const struct mesh_database *database,
@@ -33,7 +33,7 @@ struct mesh_node *mesh_database_node(const struct mesh_database *database,
 {
 	uint32_t at = mesh_database_seek(database, id);
 
-	if (at == database->count || database->nodes[at]->id != id)
+	if (at == database->count || database->ids[at] != id)
 		return NULL;
 	return database->nodes[at];
 }
@@ -129,11 +129,15 @@ static bool reserve_node(struct smaf_mesh *mesh)
 
 	if (database->count < database->capacity)
 		return true;
-	nodes = mesh_alloc(mesh, capacity * sizeof(*nodes));
+	nodes = mesh_alloc(mesh,
+			   capacity * (sizeof(*nodes) + sizeof(smaf_node)));
 	if (!nodes)
 		return false;
-	for (uint32_t i = 0; i < database->count; i++)
+	database->ids = (smaf_node *)(nodes + capacity);
+	for (uint32_t i = 0; i < database->count; i++) {
 		nodes[i] = database->nodes[i];
+		database->ids[i] = nodes[i]->id;
+	}
 	mesh_free(mesh, database->nodes);
 	database->nodes = nodes;
 	database->capacity = capacity;
@@ -157,7 +161,10 @@ static struct mesh_node *add_node(struct smaf_mesh *mesh, smaf_node id)
 	node->lost_us = mesh->now_us;
 	memmove(database->nodes + at + 1, database->nodes + at,
 		(database->count - at) * sizeof(*database->nodes));
+	memmove(database->ids + at + 1, database->ids + at,
+		(database->count - at) * sizeof(id));
 	database->nodes[at] = node;
+	database->ids[at] = id;
 	database->count++;
 	database->bytes += sizeof(*node);
 	return node;
@@ -202,7 +209,6 @@ static void withdraw(struct smaf_mesh *mesh, const struct mesh_node *node,
 		database->prefixes -= advert->prefix_count;
 	}
 	database->bytes -= advert->bytes;
-	smaf_list_remove(&advert->fresh_node);
 	mesh_flood_end(mesh, advert);
 }
 
@@ -343,6 +349,12 @@ static void grant_freed_room(struct smaf_mesh *mesh)
 		mesh_prefixes_invalidate(mesh);
 }
 
+static uint64_t forget_us(const struct mesh_node *node, bool crowded)
+{
+	return crowded || mesh_node_departed(node) ? FORGET_EARLY_US :
+						     FORGET_US;
+}
+
 void mesh_database_sweep(struct smaf_mesh *mesh)
 {
 	struct mesh_database *database = &mesh->database;
@@ -351,14 +363,14 @@ void mesh_database_sweep(struct smaf_mesh *mesh)
 
 	for (uint32_t i = 0; i < database->count; i++) {
 		struct mesh_node *node = database->nodes[i];
-		bool early = crowded || mesh_node_departed(node);
 
-		if (node->connected || node->routed ||
-		    mesh->now_us < node->seen_us + (early ? FORGET_EARLY_US :
-							    FORGET_US))
-			database->nodes[kept++] = node;
-		else
+		if (!node->connected && !node->routed &&
+		    mesh->now_us >= node->seen_us + forget_us(node, crowded)) {
 			free_node(mesh, node);
+			continue;
+		}
+		database->ids[kept] = node->id;
+		database->nodes[kept++] = node;
 	}
 	database->count = kept;
 	if (crowded)

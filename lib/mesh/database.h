@@ -21,10 +21,13 @@ struct mesh_node {
 	uint32_t round; /* in which the route was computed */
 	float cost_us;
 	struct smaf_hop burst, lone;
+	uint8_t closer[SMAF_NEIGHBORS_MAX / 8]; /* neighbors, by slot */
 };
 
 struct mesh_database {
 	struct mesh_node **nodes; /* ascending by id */
+	smaf_node
+		*ids; /* theirs, in the same block, to search without a miss */
 	uint32_t count, capacity;
 	struct mesh_node *self;
 	uint32_t bytes, links, prefixes;
@@ -39,6 +42,7 @@ bool mesh_database_init(struct smaf_mesh *mesh);
 void mesh_database_release(struct smaf_mesh *mesh);
 
 /* The position of the first node whose id is @id or more. */
+uint32_t mesh_seek(const smaf_node *ids, uint32_t count, smaf_node id);
 uint32_t mesh_database_seek(const struct mesh_database *database, smaf_node id);
 struct mesh_node *mesh_database_node(const struct mesh_database *database,
 				     smaf_node id);

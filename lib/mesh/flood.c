@@ -6,6 +6,7 @@
 #define FLOODS_MAX 1024
 #define FLOOD_LIFE_US (10 * MESH_SECOND)
 #define SENDS_MAX 5
+#define LAZY_PROBES 3
 #define YOUNG_WINDOW_US (600 * MESH_MS)
 #define HELPERS_MAX 4
 
@@ -18,17 +19,12 @@
 #define RIDERS 64
 /* Below this a neighbor gains too little from a frame to ask for a place. */
 #define USEFUL_DELIVERY 0.1f
-#define ADVERT_WORK 20
-
-/* A node that issues a part more often than this is not followed. */
-#define ORIGIN_GAP_US (400 * MESH_MS)
-#define ORIGIN_BURST_US (10 * ORIGIN_GAP_US)
 
 struct mesh_flood {
 	struct smaf_list node;
 	struct mesh_advert *advert;
-	uint64_t ends_us;
-	bool alarm;
+	uint64_t ends_us; /* if slow, when it stops waiting for a probe */
+	enum mesh_urgency urgency;
 	bool repair;
 	uint8_t sends[SMAF_INTERFACES_MAX];
 	uint8_t misses[SMAF_NEIGHBORS_MAX]; /* by slot */
@@ -51,27 +47,6 @@ static float reach(const struct mesh_neighbor *neighbor, unsigned int rate)
 	return 0;
 }
 
-/*
- * Each node answers for the neighbors that are its best way to somewhere. Some
- * route crosses every cut of the mesh, so that leaves nobody out.
- */
-static bool answers_for(const struct smaf_mesh *mesh,
-			const struct mesh_flood *flood,
-			const struct mesh_neighbor *neighbor)
-{
-	if (neighbor->standing >= MESH_SUSPECT)
-		return false;
-	if (neighbor->in_lone_hop)
-		return true;
-	if (flood->alarm &&
-	    mesh_measure_best_out(&neighbor->measure) >= MESH_GOOD_DELIVERY)
-		return true;
-	/* A newcomer needs our advert to connect, and can then ask for more. */
-	return flood->advert->header.node == mesh->id &&
-	       flood->advert->link_count &&
-	       !mesh_database_connects(&mesh->database, neighbor->node);
-}
-
 /* A random wait lets one node's copy spare the others theirs. */
 static uint64_t delay_us(struct smaf_mesh *mesh,
 			 const struct mesh_interface *interface, bool alarm)
@@ -87,23 +62,64 @@ static uint64_t delay_us(struct smaf_mesh *mesh,
 	return window_us / 8 + mesh_random(mesh) % window_us;
 }
 
-static void owe(struct smaf_mesh *mesh, struct mesh_flood *flood,
-		const struct mesh_neighbor *neighbor, uint8_t miss)
+static bool owed(const struct mesh_flood *flood,
+		 const struct mesh_interface *interface,
+		 const struct mesh_neighbor *neighbor)
 {
-	struct mesh_interface *interface = neighbor->interface;
+	return neighbor->interface == interface &&
+	       flood->misses[neighbor->slot] > MISS_TOLERATED &&
+	       flood->sends[interface->config.index] < SENDS_MAX;
+}
 
-	flood->misses[neighbor->slot] =
-		SMAF_MAX(flood->misses[neighbor->slot], miss);
-	flood->sends[interface->config.index] = 0;
-	if (interface->flood_us == SMAF_NEVER ||
-	    (flood->alarm && !interface->flood_alarm))
-		interface->flood_us =
-			mesh->now_us + delay_us(mesh, interface, flood->alarm);
-	interface->flood_alarm |= flood->alarm;
+static bool owed_anywhere(const struct smaf_mesh *mesh,
+			  const struct mesh_flood *flood)
+{
+	for (unsigned int i = 0; i < mesh->neighbors.count; i++)
+		if (owed(flood, mesh->neighbors.all[i]->interface,
+			 mesh->neighbors.all[i]))
+			return true;
+	return false;
+}
+
+/* Sees that a frame will go wherever the flood is owed. */
+static void arm(struct smaf_mesh *mesh, const struct mesh_flood *flood)
+{
+	bool alarm = flood->urgency == MESH_ALARM;
+
+	for (unsigned int i = 0; i < mesh->neighbors.count; i++) {
+		struct mesh_interface *interface =
+			mesh->neighbors.all[i]->interface;
+
+		if (flood->urgency == MESH_SLOW ||
+		    !owed(flood, interface, mesh->neighbors.all[i]))
+			continue;
+		if (interface->flood_us == SMAF_NEVER ||
+		    (alarm && !interface->flood_alarm))
+			interface->flood_us =
+				mesh->now_us + delay_us(mesh, interface, alarm);
+		interface->flood_alarm |= alarm;
+	}
+}
+
+static void escalate(struct smaf_mesh *mesh, struct mesh_flood *flood,
+		     enum mesh_urgency urgency)
+{
+	struct mesh_floods *floods = &mesh->floods;
+
+	if (urgency > MESH_SLOW)
+		flood->ends_us = mesh->now_us + FLOOD_LIFE_US;
+	if (urgency <= flood->urgency)
+		return;
+	flood->urgency = urgency;
+	smaf_list_remove(&flood->node);
+	smaf_list_add(urgency == MESH_ALARM ? floods->queue.next :
+					      &floods->queue,
+		      &flood->node);
 }
 
 static struct mesh_flood *open_flood(struct smaf_mesh *mesh,
-				     struct mesh_advert *advert, bool alarm)
+				     struct mesh_advert *advert,
+				     enum mesh_urgency urgency)
 {
 	struct mesh_floods *floods = &mesh->floods;
 	struct mesh_flood *flood = advert->flood;
@@ -116,47 +132,75 @@ static struct mesh_flood *open_flood(struct smaf_mesh *mesh,
 		if (!flood)
 			return NULL;
 		flood->advert = advert;
+		flood->urgency = MESH_SLOW;
+		flood->repair = true;
+		flood->ends_us = mesh->now_us +
+				 LAZY_PROBES * mesh_probes_interval_us(mesh);
 		advert->flood = flood;
-		smaf_list_add(&floods->queue, &flood->node);
+		smaf_list_add(&floods->lazy, &flood->node);
 		floods->count++;
 	}
-	flood->ends_us = mesh->now_us + FLOOD_LIFE_US;
-	if (alarm) {
-		flood->alarm = true;
-		smaf_list_remove(&flood->node);
-		smaf_list_add(floods->queue.next, &flood->node);
-	}
+	escalate(mesh, flood, urgency);
 	return flood;
+}
+
+/*
+ * Each node answers for the neighbors that are its best way to somewhere. Some
+ * route crosses every cut of the mesh, so that leaves nobody out. Those closer
+ * to the origin will have heard before us, unless a link has just broken.
+ */
+static bool answers_for(const struct smaf_mesh *mesh,
+			const struct mesh_flood *flood,
+			const struct mesh_node *origin,
+			const struct mesh_neighbor *neighbor)
+{
+	if (neighbor->standing >= MESH_SUSPECT)
+		return false;
+	if (flood->urgency == MESH_ALARM)
+		return neighbor->in_lone_hop ||
+		       mesh_measure_best_out(&neighbor->measure) >=
+			       MESH_GOOD_DELIVERY;
+	if (neighbor->in_lone_hop)
+		return !origin->routed ||
+		       !smaf_ring_test(origin->closer, neighbor->slot);
+	/* A newcomer needs our advert to connect, and can then ask for more. */
+	return origin->id == mesh->id && flood->advert->link_count &&
+	       !mesh_database_connects(&mesh->database, neighbor->node);
 }
 
 void mesh_flood_start(struct smaf_mesh *mesh, struct mesh_advert *advert,
 		      enum mesh_urgency urgency)
 {
-	struct mesh_flood *flood;
+	const struct mesh_node *origin =
+		mesh_database_node(&mesh->database, advert->header.node);
+	struct mesh_flood *flood = open_flood(mesh, advert, urgency);
 
-	mesh_probes_carry(mesh, advert);
-	if (urgency <= MESH_SLOW)
-		return;
-	flood = open_flood(mesh, advert, urgency == MESH_ALARM);
 	if (!flood)
 		return;
 	flood->repair = false;
-	for (unsigned int i = 0; i < mesh->neighbors.count; i++)
-		if (answers_for(mesh, flood, mesh->neighbors.all[i]))
-			owe(mesh, flood, mesh->neighbors.all[i],
-			    CERTAIN / (1 + mesh->neighbors.all[i]->helpers));
+	memset(flood->sends, 0, sizeof(flood->sends));
+	for (unsigned int i = 0; i < mesh->neighbors.count; i++) {
+		const struct mesh_neighbor *neighbor = mesh->neighbors.all[i];
+		uint8_t *miss = &flood->misses[neighbor->slot];
+
+		if (answers_for(mesh, flood, origin, neighbor))
+			*miss = SMAF_MAX(*miss,
+					 CERTAIN / (1 + neighbor->helpers));
+	}
+	arm(mesh, flood);
 }
 
 void mesh_flood_repair(struct smaf_mesh *mesh, struct mesh_advert *advert,
-		       const struct mesh_neighbor *neighbor)
+		       const struct mesh_neighbor *neighbor,
+		       enum mesh_urgency urgency)
 {
-	bool flooding = advert->flood && !advert->flood->repair;
-	struct mesh_flood *flood = open_flood(mesh, advert, false);
+	struct mesh_flood *flood = open_flood(mesh, advert, urgency);
 
 	if (!flood)
 		return;
-	flood->repair = !flooding;
-	owe(mesh, flood, neighbor, CERTAIN);
+	flood->misses[neighbor->slot] = CERTAIN;
+	flood->sends[neighbor->admitted.interface] = 0;
+	arm(mesh, flood);
 }
 
 void mesh_flood_hand_over(struct mesh_advert *old, struct mesh_advert *advert)
@@ -183,6 +227,8 @@ void mesh_floods_excuse(struct smaf_mesh *mesh,
 	struct mesh_flood *flood;
 
 	smaf_list_for_each(flood, &mesh->floods.queue, node)
+		flood->misses[neighbor->slot] = 0;
+	smaf_list_for_each(flood, &mesh->floods.lazy, node)
 		flood->misses[neighbor->slot] = 0;
 }
 
@@ -228,8 +274,8 @@ static void guess_misses(struct smaf_mesh *mesh, struct mesh_arrival *arrival)
 	}
 }
 
-static void overhear(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
-		     const struct mesh_advert *advert)
+void mesh_flood_overhear(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
+			 const struct mesh_advert *advert)
 {
 	struct mesh_flood *flood = advert->flood;
 
@@ -242,107 +288,7 @@ static void overhear(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
 		uint8_t *miss = &flood->misses[neighbor->slot];
 
 		*miss = *miss * arrival->misses[neighbor->slot] / CERTAIN;
-		/* Its own advert it has, unless this is one from an old boot.
-		 */
-		if (neighbor->node == advert->header.node && !flood->repair)
-			*miss = 0;
 	}
-}
-
-/* Passes on a well-founded doubt of a node that we too have for a neighbor. */
-static void share_doubts(struct smaf_mesh *mesh,
-			 const struct mesh_advert *advert)
-{
-	if (advert->header.age_s >= MESH_NEWS_S)
-		return;
-	if (advert->departed)
-		mesh_neighbors_doubt(mesh, advert->header.node);
-	for (unsigned int i = 0; i < advert->link_count; i++) {
-		const struct mesh_link *link = &advert->links[i];
-
-		if (link->suspect &&
-		    mesh_delivery_of(link->best) >= MESH_GOOD_DELIVERY)
-			mesh_neighbors_doubt(mesh, smaf_port_node(link->from));
-	}
-}
-
-static bool within_rate(struct smaf_mesh *mesh, struct mesh_advert *old)
-{
-	if (mesh->now_us < mesh_pace_next_us(&old->pace, ORIGIN_BURST_US)) {
-		mesh_limit(mesh, SMAF_LIMIT_ADVERT_RATE);
-		return false;
-	}
-	mesh_pace_charge(&old->pace, mesh->now_us, ORIGIN_GAP_US);
-	return true;
-}
-
-static void spread(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
-		   struct mesh_advert *advert, enum mesh_urgency urgency,
-		   bool first)
-{
-	bool news = advert->header.age_s < MESH_NEWS_S;
-
-	if (urgency > MESH_SLOW)
-		mesh_sync_note(mesh, advert, arrival->neighbor);
-	if (urgency == MESH_ALARM)
-		share_doubts(mesh, advert);
-	/* What a node learns as it starts is old to everyone else. */
-	if (first && !news && mesh_interface_is_young(mesh, arrival->interface))
-		return;
-	mesh_flood_start(mesh, advert,
-			 news ? urgency : SMAF_MIN(urgency, MESH_PROMPT));
-	overhear(mesh, arrival, advert);
-}
-
-static void accept(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
-		   const struct mesh_advert_header *header, const uint8_t *body,
-		   size_t length, bool first)
-{
-	struct mesh_advert *advert =
-		mesh_advert_new(mesh, header, body, length);
-	enum mesh_urgency urgency;
-
-	mesh->work += ADVERT_WORK + length / 8;
-	urgency = advert ? mesh_database_store(mesh, advert) : MESH_UNCHANGED;
-	if (urgency == MESH_UNCHANGED)
-		return;
-	mesh->counters.adverts_accepted++;
-	mesh->counters.refused_prefixes += advert->prefixes_refused;
-	if (header->node == mesh->id) {
-		mesh_flood_end(mesh, advert);
-		mesh_issue_overtaken(mesh, header->part);
-	} else {
-		spread(mesh, arrival, advert, urgency, first);
-	}
-}
-
-void mesh_flood_on_advert(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
-			  const uint8_t *value, size_t length)
-{
-	struct mesh_advert_header header = mesh_advert_header(value);
-	struct mesh_advert *old =
-		mesh_database_advert(&mesh->database, header.node, header.part);
-
-	mesh->work += 2;
-	if (old && header.version == old->header.version)
-		overhear(mesh, arrival, old);
-	else if (old && header.version < old->header.version)
-		mesh_sync_update(mesh, old, header.version, arrival->neighbor);
-	else if (header.node == mesh->id &&
-		 !mesh_issue_can_pass(header.version))
-		mesh_issue_duplicate(mesh);
-	else if (!old || within_rate(mesh, old))
-		accept(mesh, arrival, &header, value + MESH_ADVERT_HEADER_BYTES,
-		       length - MESH_ADVERT_HEADER_BYTES, !old);
-}
-
-static bool owed(const struct mesh_flood *flood,
-		 const struct mesh_interface *interface,
-		 const struct mesh_neighbor *neighbor)
-{
-	return neighbor->interface == interface &&
-	       flood->misses[neighbor->slot] > MISS_TOLERATED &&
-	       flood->sends[interface->config.index] < SENDS_MAX;
 }
 
 /* The next frame's floods, and how much each neighbor wants the first few. */
@@ -425,14 +371,11 @@ static bool gains(const struct smaf_mesh *mesh, const struct mesh_flood *flood,
 	return false;
 }
 
-void mesh_flood_sent(const struct smaf_mesh *mesh,
-		     const struct mesh_advert *advert,
-		     const struct mesh_interface *interface, unsigned int rate,
-		     size_t bytes)
+static void note_sent(const struct smaf_mesh *mesh, struct mesh_flood *flood,
+		      const struct mesh_interface *interface, unsigned int rate,
+		      size_t bytes)
 {
-	struct mesh_flood *flood = advert->flood;
-
-	for (unsigned int i = 0; flood && i < mesh->neighbors.count; i++) {
+	for (unsigned int i = 0; i < mesh->neighbors.count; i++) {
 		const struct mesh_neighbor *neighbor = mesh->neighbors.all[i];
 
 		if (neighbor->interface == interface)
@@ -464,8 +407,7 @@ static void send_batch(struct smaf_mesh *mesh, struct mesh_interface *interface,
 	for (unsigned int i = 0; i < count; i++) {
 		struct mesh_flood *flood = batch->floods[i];
 
-		mesh_flood_sent(mesh, flood->advert, interface, rate,
-				message.length);
+		note_sent(mesh, flood, interface, rate, message.length);
 		flood->sends[interface->config.index]++;
 		mesh->counters.adverts_repaired += flood->repair;
 		mesh->counters.adverts_flooded += !flood->repair;
@@ -482,7 +424,8 @@ void mesh_floods_run(struct smaf_mesh *mesh, struct mesh_interface *interface)
 		return;
 	batch = (struct batch){ 0 };
 	gather(mesh, interface, &batch);
-	alarm = interface->flood_alarm = batch.count && batch.floods[0]->alarm;
+	alarm = interface->flood_alarm = batch.count &&
+					 batch.floods[0]->urgency == MESH_ALARM;
 	if (!batch.count) {
 		interface->flood_us = SMAF_NEVER;
 		return;
@@ -501,6 +444,55 @@ void mesh_floods_run(struct smaf_mesh *mesh, struct mesh_interface *interface)
 	mesh_wake(mesh, interface->flood_us);
 }
 
+static void ride(struct smaf_mesh *mesh, struct smaf_list *floods,
+		 const struct mesh_interface *interface, unsigned int rate,
+		 struct mesh_message *probe)
+{
+	struct mesh_flood *flood;
+	unsigned int tries = 0;
+
+	smaf_list_for_each(flood, floods, node) {
+		if (tries++ == RIDERS)
+			return;
+		if (gains(mesh, flood, interface, rate) &&
+		    mesh_message_add_advert(probe, flood->advert, mesh->now_us))
+			note_sent(mesh, flood, interface, rate,
+				  sizeof(probe->bytes));
+		else if (!owed_anywhere(mesh, flood))
+			mesh_flood_end(mesh, flood->advert);
+	}
+}
+
+void mesh_floods_ride(struct smaf_mesh *mesh,
+		      const struct mesh_interface *interface, unsigned int rate,
+		      struct mesh_message *probe)
+{
+	ride(mesh, &mesh->floods.queue, interface, rate, probe);
+	ride(mesh, &mesh->floods.lazy, interface, rate, probe);
+}
+
+/* Once one slow change has to pay for a frame, the others share it. */
+static void hasten_lazy(struct smaf_mesh *mesh)
+{
+	struct mesh_flood *flood;
+	bool overdue = false;
+
+	smaf_list_for_each(flood, &mesh->floods.lazy, node) {
+		if (!overdue && mesh->now_us < flood->ends_us)
+			return;
+		/* A frame of its own takes a stronger reason than a ride. */
+		for (unsigned int slot = 0; slot < SMAF_NEIGHBORS_MAX; slot++)
+			flood->misses[slot] /= 3;
+		if (!owed_anywhere(mesh, flood)) {
+			mesh_flood_end(mesh, flood->advert);
+			continue;
+		}
+		overdue = true;
+		escalate(mesh, flood, MESH_PROMPT);
+		arm(mesh, flood);
+	}
+}
+
 void mesh_floods_tick(struct smaf_mesh *mesh)
 {
 	struct mesh_flood *flood;
@@ -508,4 +500,5 @@ void mesh_floods_tick(struct smaf_mesh *mesh)
 	smaf_list_for_each(flood, &mesh->floods.queue, node)
 		if (mesh->now_us >= flood->ends_us)
 			mesh_flood_end(mesh, flood->advert);
+	hasten_lazy(mesh);
 }

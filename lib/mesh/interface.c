@@ -3,7 +3,7 @@
 
 /* The allowance: this much of the air, shared with the nodes around. */
 #define ALLOWANCE_SHARED 0.3f
-#define ALLOWANCE_MIN 0.005f
+#define ALLOWANCE_MIN 0.01f
 #define ALLOWANCE_MAX 0.05f
 
 /* What the engine adds to a message. */

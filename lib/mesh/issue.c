@@ -335,15 +335,11 @@ static void issue_part(struct smaf_mesh *mesh, unsigned int part)
 /* Slow changes ride on probes, so they come no faster than those carry them. */
 static uint64_t slow_gap_us(const struct smaf_mesh *mesh)
 {
-	const struct mesh_interface *interface;
-	uint64_t interval_us = 0;
+	uint64_t interval_us =
+		mesh_probes_interval_us(mesh) * SLOW_GAP_PROBES *
+		SMAF_MAX(mesh->routes.connected, SLOW_GAP_NODES) /
+		SLOW_GAP_NODES;
 
-	mesh_for_each_interface(interface, mesh)
-		interval_us =
-			SMAF_MAX(interval_us, interface->prober.interval_us);
-	interval_us = interval_us * SLOW_GAP_PROBES *
-		      SMAF_MAX(mesh->routes.connected, SLOW_GAP_NODES) /
-		      SLOW_GAP_NODES;
 	return SMAF_MAX(interval_us, SLOW_GAP_US);
 }
 

@@ -346,6 +346,9 @@ static void watch_repeats(struct smaf_mesh *mesh)
 	repeat_us = counters.airtime_repeat_us - mesh->repeats.repeat_us;
 	mesh->repeats.data_us = counters.airtime_data_us;
 	mesh->repeats.repeat_us = counters.airtime_repeat_us;
+	/* Routes that carry traffic should not lag behind the neighbors'. */
+	if (first_us && mesh->routes.wanted == MESH_SLOW)
+		mesh_routes_invalidate(mesh, MESH_PROMPT);
 	if (repeat_us <= 12 * first_us)
 		return;
 	mesh->repeats.next_us = mesh->now_us + GREET_GAP_US;

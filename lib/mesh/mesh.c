@@ -20,7 +20,7 @@ struct smaf_mesh *smaf_mesh_new(const struct smaf_mesh_config *config,
 						SMAF_RELAYS_DEFAULT;
 	host->random(context, &mesh->dice, sizeof(mesh->dice));
 	smaf_list_init(&mesh->backlog.messages);
-	smaf_list_init(&mesh->fresh);
+	smaf_list_init(&mesh->floods.lazy);
 	smaf_list_init(&mesh->floods.queue);
 	mesh_issue_init(mesh, config);
 	if (mesh_database_init(mesh))

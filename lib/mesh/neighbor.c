@@ -304,7 +304,12 @@ static uint64_t patience_us(const struct mesh_neighbor *neighbor)
 
 	if (neighbor->in_lone_hop)
 		probes = SMAF_MIN(probes, RELAY_PATIENCE_PROBES);
-	us = (probes + 0.5f) * neighbor->interval_us;
+	/* Its probes may have slowed since we last heard one, as ours have. */
+	us = (probes + 0.5f) *
+	     SMAF_MAX(neighbor->interval_us,
+		      heard < MESH_GOOD_DELIVERY ?
+			      neighbor->interface->prober.interval_us :
+			      0);
 	return SMAF_CLAMP(us, PATIENCE_MIN_US, PATIENCE_MAX_US);
 }
 

@@ -25,8 +25,7 @@
 #define CHALLENGES_PER_PROBE 6
 #define CHALLENGES_PER_HELLO 24
 
-#define RIDES 2
-#define OWN_RIDES 4
+#define OWN_PROBES 4
 /* Bounds the search for adverts that fit what is left of a probe. */
 #define TRIES_PER_PROBE 64
 
@@ -123,6 +122,17 @@ static float interval_us(const struct smaf_mesh *mesh,
 	return 1 / SMAF_MAX(haste(mesh, interface) / quick_us, 1 / steady_us);
 }
 
+uint64_t mesh_probes_interval_us(const struct smaf_mesh *mesh)
+{
+	const struct mesh_interface *interface;
+	uint64_t longest_us = 0;
+
+	mesh_for_each_interface(interface, mesh)
+		longest_us =
+			SMAF_MAX(longest_us, interface->prober.interval_us);
+	return longest_us;
+}
+
 /* Debt at most doubles an interval, so that measuring never stops. */
 static void schedule(struct smaf_mesh *mesh, struct mesh_interface *interface)
 {
@@ -209,52 +219,17 @@ void mesh_hello_write(struct smaf_mesh *mesh, struct mesh_interface *interface,
 	mesh_wrong_rates_write(mesh, interface, message);
 }
 
-void mesh_probes_carry(struct smaf_mesh *mesh, struct mesh_advert *advert)
+/* Neighbors that no route uses also want to know how well we hear them. */
+static void add_own(struct smaf_mesh *mesh,
+		    const struct mesh_interface *interface,
+		    struct mesh_message *message)
 {
-	bool own = advert->header.node == mesh->id;
+	const struct mesh_advert *own = mesh->database.self->adverts;
 
-	memset(advert->rides, own ? OWN_RIDES : RIDES, sizeof(advert->rides));
-	smaf_list_remove(&advert->fresh_node);
-	smaf_list_add(own ? mesh->fresh.next : &mesh->fresh,
-		      &advert->fresh_node);
-}
-
-static bool has_rides(const struct smaf_mesh *mesh,
-		      const struct mesh_advert *advert)
-{
-	const struct mesh_interface *interface;
-
-	if (!mesh_node_live(mesh_database_node(&mesh->database,
-					       advert->header.node),
-			    mesh->now_us))
-		return false;
-	mesh_for_each_interface(interface, mesh)
-		if (advert->rides[interface->config.index])
-			return true;
-	return false;
-}
-
-static void add_fresh(struct smaf_mesh *mesh,
-		      const struct mesh_interface *interface, unsigned int rate,
-		      struct mesh_message *message)
-{
-	uint8_t index = interface->config.index;
-	struct mesh_advert *advert;
-	unsigned int tries = 0;
-
-	smaf_list_for_each(advert, &mesh->fresh, fresh_node) {
-		if (tries++ == TRIES_PER_PROBE)
-			break;
-		if (!has_rides(mesh, advert)) {
-			smaf_list_remove(&advert->fresh_node);
-		} else if (advert->rides[index] &&
-			   mesh_message_add_advert(message, advert,
-						   mesh->now_us)) {
-			advert->rides[index]--;
-			mesh_flood_sent(mesh, advert, interface, rate,
-					sizeof(message->bytes));
-		}
-	}
+	if (own && !own->flood &&
+	    mesh_advert_age_us(own, mesh->now_us) <
+		    OWN_PROBES * interface->prober.interval_us)
+		mesh_message_add_advert(message, own, mesh->now_us);
 }
 
 static void add_in_turn(struct smaf_mesh *mesh, struct mesh_prober *prober,
@@ -271,7 +246,7 @@ static void add_in_turn(struct smaf_mesh *mesh, struct mesh_prober *prober,
 
 		prober->next_node = node->id;
 		mesh_for_each_advert(advert, node) {
-			if (!node->connected ||
+			if (!mesh_node_live(node, mesh->now_us) ||
 			    advert->header.part < prober->next_part)
 				continue;
 			prober->next_part = advert->header.part;
@@ -291,7 +266,8 @@ static void send_probe(struct smaf_mesh *mesh, struct mesh_interface *interface)
 
 	schedule(mesh, interface);
 	mesh_hello_write(mesh, interface, &message, CHALLENGES_PER_PROBE);
-	add_fresh(mesh, interface, rate, &message);
+	mesh_floods_ride(mesh, interface, rate, &message);
+	add_own(mesh, interface, &message);
 	add_in_turn(mesh, &interface->prober, &message);
 
 	memset(message.bytes + message.length, MESH_ITEM_END,

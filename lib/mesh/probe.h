@@ -45,12 +45,11 @@ void mesh_probes_defer(const struct smaf_mesh *mesh,
 /* Whether the interface is young, or was boosted lately. */
 bool mesh_probes_hurried(const struct smaf_mesh *mesh,
 			 const struct mesh_interface *interface);
+/* The longest interval between probes on any interface. */
+uint64_t mesh_probes_interval_us(const struct smaf_mesh *mesh);
 /* How many nodes are taken to share the interface's air. */
 unsigned int mesh_probes_crowd(const struct smaf_mesh *mesh,
 			       const struct mesh_interface *interface);
-
-/* Puts @advert ahead of the others in the next few probes. */
-void mesh_probes_carry(struct smaf_mesh *mesh, struct mesh_advert *advert);
 
 /* Starts @message with up to @challenges challenges, responses and a hello. */
 void mesh_hello_write(struct smaf_mesh *mesh, struct mesh_interface *interface,

@@ -111,7 +111,7 @@ static const struct item_type {
 				   mesh_handshake_on_challenges },
 	[MESH_ITEM_HELLO] = { MESH_HELLO_BYTES, true, NULL, on_hello },
 	[MESH_ITEM_ADVERT] = { MESH_ADVERT_HEADER_BYTES, false,
-			       mesh_advert_valid, mesh_flood_on_advert },
+			       mesh_advert_valid, mesh_learn_advert },
 	[MESH_ITEM_SUMMARY] = { MESH_SUMMARY_HEADER_BYTES, false,
 				mesh_summary_valid, mesh_sync_on_summary },
 	[MESH_ITEM_WRONG_RATE] = { MESH_WRONG_RATE_BYTES, false, NULL,

@@ -36,6 +36,10 @@ struct mesh_backlog {
 	unsigned int counts[MESH_SOURCES];
 };
 
+/* In learn.c. */
+void mesh_learn_advert(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
+		       const uint8_t *value, size_t length);
+
 void mesh_backlog_run(struct smaf_mesh *mesh);
 void mesh_backlog_clear(struct smaf_mesh *mesh);
 

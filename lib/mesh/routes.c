@@ -201,6 +201,9 @@ static void route(struct smaf_mesh *mesh, struct mesh_node *node)
 	    !mesh_choose_lone(&options, &lone))
 		return;
 	node->cost_us = options.cost_us;
+	memset(node->closer, 0, sizeof(node->closer));
+	for (unsigned int i = 0; i < options.count; i++)
+		smaf_ring_set(node->closer, options.all[i].neighbor->slot);
 	set_hops(mesh, node, &burst, &lone);
 	set_routed(mesh, node, true);
 }

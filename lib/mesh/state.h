@@ -36,7 +36,6 @@ struct smaf_mesh {
 
 	struct mesh_database database;
 	struct mesh_issuer issuer;
-	struct smaf_list fresh; /* adverts that probes carry first */
 	struct mesh_floods floods;
 	struct mesh_sync sync;
 

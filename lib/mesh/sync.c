@@ -3,7 +3,9 @@
 
 #define DELAY_US (200 * MESH_MS)
 #define GAP_MIN_US (500 * MESH_MS)
-#define GAP_MAX_US (32 * MESH_SECOND)
+#define GAP_MAX_US (16 * MESH_SECOND)
+/* Until the gap has grown past this, a summary with no answer is repeated. */
+#define RETRY_GAP_MAX_US (4 * MESH_SECOND)
 #define BUSY_US (1500 * MESH_MS)
 /* News that never stops must not put repairs off for ever. */
 #define STARVED_US (15 * MESH_SECOND)
@@ -95,10 +97,10 @@ void mesh_sync_note(struct smaf_mesh *mesh, const struct mesh_advert *advert,
 void mesh_sync_update(struct smaf_mesh *mesh, struct mesh_advert *advert,
 		      uint64_t version, const struct mesh_neighbor *neighbor)
 {
-	if (!mesh_versions_agree(version, advert->header.version))
-		mesh_flood_repair(mesh, advert, neighbor);
-	else if (smaf_list_empty(&advert->fresh_node))
-		mesh_probes_carry(mesh, advert);
+	bool slow = mesh_versions_agree(version, advert->header.version);
+
+	mesh_flood_repair(mesh, advert, neighbor,
+			  slow ? MESH_SLOW : MESH_PROMPT);
 }
 
 /* The neighbor has something that we lack, whatever its digests last said. */
@@ -124,7 +126,7 @@ static void compare(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor,
 		ask_back(mesh, neighbor, summary->entry);
 	if (summary->entry == summary->end || entry_key(summary->entry) > key) {
 		if (mesh_node_live(node, mesh->now_us))
-			mesh_flood_repair(mesh, advert, neighbor);
+			mesh_flood_repair(mesh, advert, neighbor, MESH_PROMPT);
 		return;
 	}
 
@@ -155,6 +157,8 @@ void mesh_sync_on_summary(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
 	    arrival->summarized)
 		return;
 	arrival->summarized = true;
+	/* The entries say better than any digest whether we need to ask. */
+	arrival->neighbor->differs &= ~summary.buckets;
 	for (uint32_t i = mesh_database_seek(database, summary.first);
 	     i < database->count && database->nodes[i]->id <= summary.last;
 	     i++) {
@@ -277,7 +281,8 @@ static void summarize(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor)
 
 	/* If others still differ after this, their next hellos will say so. */
 	for (unsigned int i = 0; i < mesh->neighbors.count; i++)
-		if (!sync->next_node || mesh->neighbors.all[i] != neighbor)
+		if (mesh->neighbors.all[i] != neighbor ||
+		    (!sync->next_node && sync->gap_us > RETRY_GAP_MAX_US))
 			mesh->neighbors.all[i]->differs = 0;
 }
 

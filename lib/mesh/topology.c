@@ -32,19 +32,10 @@ float mesh_link_worth(const struct mesh_database *database, smaf_node receiver,
 uint32_t mesh_topology_vertex(const struct mesh_topology *topology,
 			      smaf_node id)
 {
-	uint32_t low = 0, high = topology->count;
+	uint32_t at = mesh_seek(topology->ids, topology->count, id);
 
-	while (low < high) {
-		uint32_t middle = (low + high) / 2;
-
-		if (topology->ids[middle] == id)
-			return middle;
-		if (topology->ids[middle] < id)
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return MESH_NO_VERTEX;
+	return at < topology->count && topology->ids[at] == id ? at :
+								 MESH_NO_VERTEX;
 }
 
 static void *take(void *mesh, size_t bytes)
@@ -93,8 +84,8 @@ struct mesh_topology *mesh_topology_new(struct smaf_mesh *mesh,
 	if (!topology)
 		return NULL;
 	topology->count = database->count;
-	for (uint32_t i = 0; i < database->count; i++)
-		topology->ids[i] = database->nodes[i]->id;
+	memcpy(topology->ids, database->ids,
+	       database->count * sizeof(smaf_node));
 	topology->self = mesh_topology_vertex(topology, mesh->id);
 	if (begin(mesh, topology, modes))
 		return topology;
@@ -216,7 +207,7 @@ static void count_node(const struct mesh_database *database,
 {
 	uint32_t at = mesh_database_seek(database, id);
 
-	if (at == database->count || database->nodes[at]->id != id ||
+	if (at == database->count || database->ids[at] != id ||
 	    !database->nodes[at]->connected || crowd->count == CROWD_MAX ||
 	    smaf_ring_test(crowd->counted, at))
 		return;

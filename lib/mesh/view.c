@@ -284,8 +284,9 @@ static void describe_link(const struct smaf_mesh *mesh, smaf_node receiver,
 		.from = link->from,
 		.to = smaf_port_of(receiver, link->interface),
 		.suspect = link->suspect,
-		.usable = mesh_link_worth(&mesh->database, receiver, link) > 0,
+		.worth = mesh_link_worth(&mesh->database, receiver, link),
 	};
+	view->usable = view->worth > 0;
 	for (unsigned int i = 0; i < link->count; i++) {
 		struct smaf_delivery delivery = { mesh_link_rate(link, i),
 						  mesh_link_delivery(link, i) };

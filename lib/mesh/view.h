@@ -151,6 +151,7 @@ struct smaf_link_view {
 	smaf_port from, to;
 	bool suspect; /* the sender has stopped answering the receiver */
 	bool usable; /* the receiver can answer, so routes may use it */
+	float worth; /* 0 to 1: routes multiply the deliveries by this */
 	unsigned int count;
 	struct smaf_delivery deliveries[SMAF_RATES_MAX]; /* none is 0 */
 };
