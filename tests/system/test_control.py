@@ -174,6 +174,18 @@ def test_a_node_that_leaves_or_dies_is_shown_so_at_once(start_lab):
         call(path, "ping", node="d")
 
 
+def test_lists_of_several_pages_miss_and_repeat_nothing(start_lab):
+    leaves = sorted(f"n{number}" for number in range(34))
+    lab = start_lab(both_ways(*(("hub", leaf) for leaf in leaves), rates=(54,)))
+    path = lab.nodes()["hub"]["socket"]
+    wait_until(lambda: names(call(path, "neighbors")["neighbors"]) == leaves, "every neighbor")
+    wait_until(lambda: names(call(path, "routes")["routes"]) == leaves, "every route")
+    topology = call(path, "topology")
+    assert names(topology["nodes"]) == ["hub", *leaves]
+    links = [(link["source"], link["target"]) for link in topology["links"]]
+    assert len(links) == len(set(links)) == 2 * len(leaves)
+
+
 def test_a_hostile_name_stays_plain_text(start_lab):
     lab = start_lab(both_ways(("a", "b")), "--set", "log-level=debug", "--node", "b", "--stopped")
     near, far = lab.nodes()["a"], lab.nodes()["b"]
