@@ -8,6 +8,7 @@
 #include <strings.h>
 
 #include "daemon/config_reader.h"
+#include "tools/common/text.h"
 #include "tools/common/textfile.h"
 
 struct ini_file {
@@ -92,20 +93,28 @@ static char *next_line(char *buffer, int size, void *context)
 	return file->failed ? NULL : buffer;
 }
 
+static int set_line(struct config_reader *reader, char *line)
+{
+	size_t key_bytes = strcspn(line, "=:");
+	char *value = cut_comment(line + key_bytes + 1);
+
+	line[key_bytes] = '\0';
+	if (!value)
+		return config_fail(reader,
+				   "a quote is not closed; add its pair");
+	if (!text_is_utf8(value))
+		return config_fail(
+			reader,
+			"this value is not UTF-8; save the file as UTF-8");
+	return config_set(reader, config_unquote(line), value);
+}
+
 static int take_pair(void *context, const char *section, const char *key,
 		     const char *cut_value)
 {
 	struct ini_file *file = context;
-	size_t key_bytes = strcspn(file->line, "=:");
-	char *value = cut_comment(file->line + key_bytes + 1);
 
-	file->line[key_bytes] = '\0';
-	if (value)
-		file->failed = config_set(file->reader,
-					  config_unquote(file->line), value);
-	else
-		file->failed = config_fail(
-			file->reader, "a quote is not closed; add its pair");
+	file->failed = set_line(file->reader, file->line);
 	return !file->failed;
 }
 

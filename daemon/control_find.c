@@ -30,8 +30,7 @@ static void try_prefix(void *context, const struct smaf_prefix_view *view)
 	bool in_use = view->chosen || view->owner == search->self;
 	int merit = 2 * view->prefix.length + in_use;
 
-	/* A default route says nothing of whose address it is, unless in use.
-	 */
+	/* Of several owners of one prefix, packets go to the one in use. */
 	if (merit > search->merit &&
 	    prefix_covers(&view->prefix, &search->address)) {
 		search->merit = merit;

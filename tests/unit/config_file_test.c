@@ -162,6 +162,7 @@ static void a_mistake_is_named_with_its_line(void **state)
 		{ "name = a\nname = b", "f:4: name: already set on line 3" },
 		{ "name =", "f:3: name: no value" },
 		{ "name = \"open", "f:3: a quote is not closed" },
+		{ "# caf\xe9\nname = caf\xe9", "f:4: this value is not UTF-8" },
 		{ "just words", "f:3: write KEY = VALUE" },
 		{ "name ; x = y", "f:3: " },
 		{ "rates = 1,7", "f:3: rates: \"7\" is not a radio's rate" },

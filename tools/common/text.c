@@ -76,16 +76,34 @@ char *text_plain(char *out, size_t size, const char *text, size_t length)
 	return out;
 }
 
-bool text_is_plain(const char *text)
+static size_t any_character(const char *text, size_t length)
+{
+	uint32_t code;
+
+	return decode_utf8((const uint8_t *)text, length, &code);
+}
+
+static bool consists_of(const char *text,
+			size_t (*character)(const char *text, size_t length))
 {
 	size_t length = strlen(text);
 
-	for (size_t i = 0, plain; i < length; i += plain) {
-		plain = plain_character(text + i, length - i);
-		if (!plain)
+	for (size_t i = 0, size; i < length; i += size) {
+		size = character(text + i, length - i);
+		if (!size)
 			return false;
 	}
 	return true;
+}
+
+bool text_is_plain(const char *text)
+{
+	return consists_of(text, plain_character);
+}
+
+bool text_is_utf8(const char *text)
+{
+	return consists_of(text, any_character);
 }
 
 struct text text_node(smaf_node node)

@@ -17,6 +17,7 @@ char *text_plain(char *out, size_t size, const char *text, size_t length);
 
 /* Whether text_plain() would leave @text as it is. */
 bool text_is_plain(const char *text);
+bool text_is_utf8(const char *text);
 
 /* For use within one expression: printf("%s", text_node(id).text). */
 struct text {
