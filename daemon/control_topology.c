@@ -62,13 +62,14 @@ static void add_link(void *context, const struct smaf_link_view *view)
 		control_insert_mode(modes, mode_json(&view->deliveries[i]));
 	page->room -= SMAF_MIN(page->room, view->count + 1);
 	/* clang-format off */
-	json_array_append_new(page->items, json_pack("{ss si ss si sb sb so}",
+	json_array_append_new(page->items, json_pack("{ss si ss si sb sb so so}",
 		"source", text_node(smaf_port_node(view->from)).text,
 		"source_interface", smaf_port_interface(view->from),
 		"target", text_node(smaf_port_node(view->to)).text,
 		"target_interface", smaf_port_interface(view->to),
 		"usable", view->usable,
 		"suspect", view->suspect,
+		"worth", control_fraction(view->worth),
 		"modes", modes));
 	/* clang-format on */
 }
