@@ -25,9 +25,10 @@ $(BUILD)/fuzz/obj/%.o: %.c
 		-MMD -MP -c -o $@ $<
 
 $(BUILD)/fuzz/libparsers.a: $(call fuzz_objects,$(LIB_SOURCES) \
-	$(patsubst %,tools/common/%.c,cipher keyfile text textfile) \
-	$(patsubst %,daemon/%.c,config* log rpc_request) \
-	tools/smaf-lab/links*.c tests/fuzz/fuzz*.c)
+	$(patsubst %,tools/smafctl/%.c,show* table) \
+	$(patsubst %,tools/smaf-web/%.c,explain model) \
+	$(patsubst %,daemon/%.c,config* identity log rpc_request) \
+	tools/common/*.c tools/smaf-lab/links*.c)
 
 $(BUILD)/fuzz/%_fuzz: $(BUILD)/fuzz/obj/tests/fuzz/%_fuzz.o \
 		$(call fuzz_objects,tests/fuzz/fuzz.c) $(BUILD)/fuzz/libparsers.a

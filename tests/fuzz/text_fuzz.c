@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The small readers of text: key files, prefixes, ids, rates and names. */
+/* The small readers of text: key and identity files, prefixes, rates, names. */
+#include "daemon/identity.h"
 #include "radio/rate_name.h"
 #include "tests/fuzz/fuzz.h"
 #include "tools/common/cipher.h"
@@ -54,6 +55,7 @@ static void check_words(const char *text)
 	if (text_parse_node(text, &node))
 		assert(text_parse_node(text_node(node).text, &node_again) &&
 		       node == node_again);
+	identity_parse(text);
 	text_distance(text, "interface");
 }
 
@@ -72,6 +74,7 @@ void fuzz_seeds(void)
 {
 	fuzz_seed_text(
 		"# new\r\nAAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8=\r\n");
+	fuzz_seed_text("smafd-identity 1 0badcafe f4523501\n");
 	fuzz_seed_text("192.0.2.1/24");
 	fuzz_seed_text("2001:db8::1/64");
 	fuzz_seed_text("0badcafe");

@@ -46,7 +46,6 @@ struct fault_totals {
 	uint64_t faults[FAULT_KINDS];
 	uint64_t packets_sent;
 	uint64_t packets_arrived;
-	uint64_t packets_again;
 	uint64_t frames;
 	uint64_t memory_max_bytes;
 	uint64_t mend_max_us;

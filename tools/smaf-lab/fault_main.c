@@ -123,8 +123,6 @@ static void print_totals(const struct fault_totals *totals)
 	       (unsigned long long)totals->frames,
 	       (unsigned long long)totals->packets_arrived,
 	       (unsigned long long)totals->packets_sent);
-	printf("%llu arrived again after their destination had restarted\n",
-	       (unsigned long long)totals->packets_again);
 	printf("the slowest mesh mended in %.1f s; the largest node took %.0f kB\n",
 	       totals->mend_max_us / 1e6, totals->memory_max_bytes / 1e3);
 }

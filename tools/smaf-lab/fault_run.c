@@ -87,7 +87,6 @@ void fault_run_free(struct fault_run *run)
 	for (uint32_t i = 0; i < run->flow_count; i++) {
 		run->totals->packets_sent += run->flows[i]->sent;
 		run->totals->packets_arrived += run->flows[i]->arrived;
-		run->totals->packets_again += run->flows[i]->again;
 	}
 	run->totals->frames += run->nonce_count;
 	sim_cipher_watch(NULL, NULL);

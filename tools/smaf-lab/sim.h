@@ -55,7 +55,6 @@ struct sim_node {
 	/* Both are NULL while the node is down. */
 	struct smaf_engine *engine;
 	struct smaf_mesh *mesh;
-	uint64_t started_us;
 	uint64_t mesh_due_us;
 	uint64_t clock_offset_us; /* no two clocks agree */
 

@@ -35,7 +35,6 @@ struct sim_udp {
 	uint32_t arrived;
 	uint32_t twice;
 	uint32_t last_twice; /* that packet's number */
-	uint32_t again; /* twice, but to a node that restarted in between */
 	uint32_t out_of_order;
 	uint32_t altered;
 	uint32_t astray; /* delivered to the wrong node */

@@ -198,7 +198,6 @@ bool sim_node_start(struct sim_node *node)
 
 	uptime_us >>= dice_below(&node->dice, 48);
 	node->clock_offset_us = uptime_us - node->sim->now_us;
-	node->started_us = node->sim->now_us;
 	node->mesh_due_us = 0;
 	if (!assemble(node)) {
 		sim_node_stop(node);

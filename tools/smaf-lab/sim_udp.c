@@ -60,17 +60,11 @@ static struct sim_udp_packet *recognize(struct sim_udp *udp,
 	return memcmp(packet, expected, length) ? NULL : &udp->packets[number];
 }
 
-static void arrive(struct sim_udp *udp, uint32_t node, uint32_t number)
+static void arrive(struct sim_udp *udp, uint32_t number)
 {
 	const struct sim *sim = udp->flow.sim;
 	struct sim_udp_packet *packet = &udp->packets[number];
 
-	if (packet->arrived_us &&
-	    packet->arrived_us <= sim->nodes[node].started_us) {
-		udp->again++;
-		packet->arrived_us = sim->now_us;
-		return;
-	}
 	if (packet->arrived_us) {
 		udp->twice++;
 		udp->last_twice = number;
@@ -95,7 +89,7 @@ static void on_packet(struct sim_flow *flow, uint32_t node,
 	else if (udp->options.echoed && !packet[ANSWER_OFFSET])
 		send_packet(udp, known - udp->packets, true);
 	else
-		arrive(udp, node, known - udp->packets);
+		arrive(udp, known - udp->packets);
 }
 
 static void note_sender(struct sim_udp *udp, struct sim_udp_packet *known,
