@@ -25,6 +25,7 @@ struct offer {
 	struct summary summary;
 	size_t count;
 	struct smaf_announcement items[SMAF_OWN_PREFIXES_MAX];
+	bool imported[SMAF_OWN_PREFIXES_MAX];
 };
 
 struct announce {
@@ -39,7 +40,22 @@ struct announce {
 	struct summary published;
 };
 
-static void offer_add(struct offer *offer, struct smaf_prefix prefix)
+/* Lets a LAN or a default route displace an import. False if there is none. */
+static bool drop_import(struct offer *offer)
+{
+	for (size_t i = offer->count; i--;) {
+		if (!offer->imported[i])
+			continue;
+		offer->count--;
+		offer->items[i] = offer->items[offer->count];
+		offer->imported[i] = false;
+		return true;
+	}
+	return false;
+}
+
+static void offer_add(struct offer *offer, struct smaf_prefix prefix,
+		      bool imported)
 {
 	smaf_prefix_mask(&prefix);
 	if (!smaf_prefix_routable(&prefix))
@@ -51,8 +67,10 @@ static void offer_add(struct offer *offer, struct smaf_prefix prefix)
 		return;
 	if (offer->count == SMAF_OWN_PREFIXES_MAX) {
 		offer->summary.overflows = true;
-		return;
+		if (imported || !drop_import(offer))
+			return;
 	}
+	offer->imported[offer->count] = imported;
 	offer->items[offer->count++].prefix = prefix;
 	offer->summary.ipv4_networks |= prefix.version == 4 &&
 					prefix.length < 32;
@@ -71,11 +89,11 @@ static void offer_configured(struct announce *announce)
 		struct smaf_prefix host = config->addresses[i];
 
 		host.length = host.version == 4 ? 32 : 128;
-		offer_add(draft, host);
+		offer_add(draft, host, false);
 	}
-	offer_add(draft, identity_address(announce->setup.node));
+	offer_add(draft, identity_address(announce->setup.node), false);
 	for (uint32_t i = 0; i < config->announced_count; i++)
-		offer_add(draft, config->announced[i]);
+		offer_add(draft, config->announced[i], false);
 }
 
 static unsigned int gateway_of(const struct announce *announce,
@@ -123,7 +141,8 @@ static void consider(void *context, struct nlmsghdr *message)
 		return;
 	announce->draft.summary.missing_uplinks &=
 		~gateway_of(announce, &route);
-	offer_add(&announce->draft, route.prefix);
+	offer_add(&announce->draft, route.prefix,
+		  !gateway_of(announce, &route) && !is_lan(announce, &route));
 }
 
 static void publish(struct announce *announce)
