@@ -45,7 +45,7 @@ const char *wireless_injection_text(enum wireless_injection injection)
 {
 	static const char *const texts[] = {
 		[WIRELESS_RATE_UNKNOWN] =
-			"may or may not honour an injected rate; a neighbor's \"smafctl status\" will warn if it does not",
+			"may or may not honour an injected rate; once it has a neighbor, \"smafctl status\" will warn if it does not",
 		[WIRELESS_RATE_HONOURED] = "honours an injected rate",
 		[WIRELESS_RATE_NEEDS_PATCH] =
 			"ignores an injected rate unless it is patched; apply smafd's driver patches, or set \"rates\" to the one rate that neighbors see",
