@@ -13,8 +13,9 @@
  */
 #define SAMPLES_PER_S 6.0f
 #define BATCH_SAMPLES_MAX 32.0f
-/* Chance alone gathers this much about once in e^9 samples. */
-#define EVIDENCE_ENOUGH 9.0f
+/* Nearer to 0 or 1, one frame would be taken for proof. */
+#define TESTED_MIN 0.1f
+#define DOUBTED_SAMPLES 4.0f
 
 static void add(struct mesh_samples *samples, const struct mesh_samples *more)
 {
@@ -28,22 +29,30 @@ static void scale(struct mesh_samples *samples, float factor)
 	samples->sent *= factor;
 }
 
-/* Whether the delivery has moved from @was to something like @other. */
-static bool shifted(struct mesh_shift *shift, const struct mesh_samples *batch,
-		    float was, float other)
+/* The log of the odds that @batch came from a delivery of @other, not @was. */
+static float evidence(const struct mesh_samples *batch, float was, float other)
 {
-	float missed = batch->sent - batch->heard;
+	return batch->heard * logf(other / was) +
+	       (batch->sent - batch->heard) * logf((1 - other) / (1 - was));
+}
 
-	shift->evidence += batch->heard * logf(other / was) +
-			   missed * logf((1 - other) / (1 - was));
+static bool shifted(struct mesh_shift *shift, const struct mesh_samples *batch,
+		    float more)
+{
+	shift->evidence += more;
 	add(&shift->since, batch);
 	if (shift->evidence <= 0)
 		*shift = (struct mesh_shift){ 0 };
-	return shift->evidence > EVIDENCE_ENOUGH;
+	return shift->evidence > MESH_EVIDENCE_ENOUGH;
 }
 
-void mesh_estimate_add(struct mesh_estimate *estimate, uint32_t heard,
-		       uint32_t sent, uint64_t elapsed_us)
+static void restart(struct mesh_estimate *estimate, struct mesh_samples samples)
+{
+	*estimate = (struct mesh_estimate){ .all = samples };
+}
+
+float mesh_estimate_add(struct mesh_estimate *estimate, uint32_t heard,
+			uint32_t sent, uint64_t elapsed_us)
 {
 	struct mesh_samples batch = { SMAF_MIN(heard, sent), sent };
 	struct mesh_samples *all = &estimate->all;
@@ -51,22 +60,34 @@ void mesh_estimate_add(struct mesh_estimate *estimate, uint32_t heard,
 	float worth =
 		SMAF_CLAMP(elapsed_s * SAMPLES_PER_S, 2.0f, BATCH_SAMPLES_MAX);
 	float was = (all->heard + 0.5f) / (all->sent + 1);
+	bool telling = was >= TESTED_MIN && all->sent >= 2;
+	float fall;
 
 	if (batch.sent > worth)
 		scale(&batch, worth / batch.sent);
 	scale(all, MEMORY_S / (MEMORY_S + elapsed_s));
 	add(all, &batch);
 
-	was = SMAF_CLAMP(was, 0.1f, 0.9f);
-	if (shifted(&estimate->fall, &batch, was, was / 3))
-		*estimate =
-			(struct mesh_estimate){ .all = estimate->fall.since };
-	else if (shifted(&estimate->rise, &batch, was, 1 - (1 - was) / 3))
-		*estimate =
-			(struct mesh_estimate){ .all = estimate->rise.since };
+	was = SMAF_CLAMP(was, TESTED_MIN, 1 - TESTED_MIN);
+	fall = telling ? evidence(&batch, was, was / 3) : 0;
+	if (shifted(&estimate->fall, &batch, fall))
+		restart(estimate, estimate->fall.since);
+	else if (shifted(&estimate->rise, &batch,
+			 evidence(&batch, was, 1 - (1 - was) / 3)))
+		restart(estimate, estimate->rise.since);
 
 	if (all->sent > MEMORY_SAMPLES)
 		scale(all, MEMORY_SAMPLES / all->sent);
+	return fall;
+}
+
+/* A rate that has shown no fall of its own keeps its figure, loosely. */
+void mesh_estimate_fall(struct mesh_estimate *estimate)
+{
+	if (estimate->fall.since.sent >= DOUBTED_SAMPLES)
+		restart(estimate, estimate->fall.since);
+	else if (estimate->all.sent > DOUBTED_SAMPLES)
+		scale(&estimate->all, DOUBTED_SAMPLES / estimate->all.sent);
 }
 
 /* Routing picks the luckiest of many estimates, so each leans low. */

@@ -265,15 +265,6 @@ void mesh_handshakes_write(struct smaf_mesh *mesh,
 	write_challenges(mesh, interface->config.index, message, challenges);
 }
 
-static unsigned int known_or_slowest(const struct mesh_interface *interface,
-				     smaf_rate rate)
-{
-	int index = mesh_interface_rate(interface, rate);
-
-	return index < 0 ? mesh_interface_slowest(interface) :
-			   (unsigned int)index;
-}
-
 /* Some nodes hear only slow rates and some only fast ones, so tries vary. */
 static unsigned int try_rate(struct smaf_mesh *mesh,
 			     const struct mesh_interface *interface,
@@ -282,9 +273,11 @@ static unsigned int try_rate(struct smaf_mesh *mesh,
 	if (candidate->tries % 3 == 1)
 		return mesh_interface_slowest(interface);
 	if (candidate->hears_rate)
-		return known_or_slowest(interface, candidate->hears_rate);
+		return mesh_interface_rate_or_slowest(interface,
+						      candidate->hears_rate);
 	if (!candidate->tries)
-		return known_or_slowest(interface, candidate->heard_rate);
+		return mesh_interface_rate_or_slowest(interface,
+						      candidate->heard_rate);
 	return mesh_random(mesh) % interface->config.rate_count;
 }
 
@@ -305,7 +298,8 @@ static int take_tries(struct smaf_mesh *mesh, struct mesh_interface *interface)
 		if (!response->rides || !response->rate ||
 		    response->interface != index)
 			continue;
-		votes[known_or_slowest(interface, response->rate)] += 2;
+		votes[mesh_interface_rate_or_slowest(interface,
+						     response->rate)] += 2;
 		response->rate = 0;
 	}
 	for_each_candidate(candidate, mesh) {

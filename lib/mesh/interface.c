@@ -135,6 +135,16 @@ unsigned int mesh_interface_slowest(const struct mesh_interface *interface)
 	return slowest;
 }
 
+unsigned int
+mesh_interface_rate_or_slowest(const struct mesh_interface *interface,
+			       smaf_rate rate)
+{
+	int index = mesh_interface_rate(interface, rate);
+
+	return index < 0 ? mesh_interface_slowest(interface) :
+			   (unsigned int)index;
+}
+
 static float allowance_share(const struct smaf_mesh *mesh,
 			     const struct mesh_interface *interface)
 {

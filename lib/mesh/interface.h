@@ -61,6 +61,9 @@ bool mesh_interface_is_young(const struct smaf_mesh *mesh,
 /* -1 if the interface does not send at @rate. */
 int mesh_interface_rate(const struct mesh_interface *interface, smaf_rate rate);
 unsigned int mesh_interface_slowest(const struct mesh_interface *interface);
+unsigned int
+mesh_interface_rate_or_slowest(const struct mesh_interface *interface,
+			       smaf_rate rate);
 
 /* When the allowance next covers a message. */
 uint64_t mesh_interface_allowed_us(const struct smaf_mesh *mesh,

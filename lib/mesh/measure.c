@@ -12,7 +12,8 @@
 #define WRONG_RATES_PER_MESSAGE 4
 #define WRONG_RATE_WARNING_US (300 * MESH_SECOND)
 
-#define GREET_GAP_US (3 * MESH_SECOND)
+#define FAILING_REPEATS 6
+#define GREET_GAP_US (1500 * MESH_MS)
 
 float mesh_measure_best_in(const struct mesh_measure *measure)
 {
@@ -89,6 +90,9 @@ static void match_rates(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor,
 				  mesh->now_us);
 		lost -= in[i].issued;
 	}
+	/* A wire that is given another speed is still the same wire. */
+	if (lost && count && mesh_interface_is_wire(neighbor->interface))
+		in[0].estimate = measure->in[0].estimate;
 	memcpy(measure->in, in, count * sizeof(*in));
 	measure->count = count;
 	if (lost)
@@ -96,8 +100,8 @@ static void match_rates(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor,
 }
 
 /* Returns how many long frames were heard since the last reading. */
-static uint32_t advance(struct mesh_inward *in, const struct smaf_tally *tally,
-			uint64_t now_us)
+static uint32_t advance(struct mesh_measure *measure, struct mesh_inward *in,
+			const struct smaf_tally *tally, uint64_t now_us)
 {
 	uint32_t sent = tally->sent - in->tally.sent;
 	uint32_t heard = tally->heard - in->tally.heard;
@@ -108,7 +112,8 @@ static uint32_t advance(struct mesh_inward *in, const struct smaf_tally *tally,
 	/* The count went back: the rate was given up and taken again. */
 	if (sent > INT32_MAX || heard > INT32_MAX)
 		return 0;
-	mesh_estimate_add(&in->estimate, heard, sent, now_us - in->advanced_us);
+	measure->fall_evidence += mesh_estimate_add(&in->estimate, heard, sent,
+						    now_us - in->advanced_us);
 	in->advanced_us = now_us;
 	return heard;
 }
@@ -146,6 +151,17 @@ static void try_rates(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor,
 	*trial = (struct mesh_rate_trial){ 0 };
 	if (measure->wrong_rate && !was_wrong)
 		mesh_raise(mesh, &event);
+}
+
+/* When a node moves its rates fall together, each too slowly to tell alone. */
+static void pool_falls(struct mesh_measure *measure)
+{
+	if (measure->fall_evidence > MESH_EVIDENCE_ENOUGH) {
+		for (unsigned int i = 0; i < measure->count; i++)
+			mesh_estimate_fall(&measure->in[i].estimate);
+		measure->fall_evidence = 0;
+	}
+	measure->fall_evidence = SMAF_MAX(measure->fall_evidence, 0.0f);
 }
 
 static uint8_t delivery_byte(const struct mesh_samples *samples)
@@ -199,12 +215,16 @@ static void measure_inward(struct smaf_mesh *mesh,
 	match_rates(mesh, neighbor, stats);
 	for (unsigned int i = 0; i < measure->count; i++) {
 		struct mesh_inward *in = &measure->in[i];
-		uint32_t heard = advance(in, &stats->tallies[i], mesh->now_us);
+		uint32_t heard =
+			advance(measure, in, &stats->tallies[i], mesh->now_us);
 
 		if (in->tally.rate != stats->arrived_rate)
 			measure->trial.at_stake += heard;
-		in->delivery = delivery_byte(&in->estimate.all);
 	}
+	pool_falls(measure);
+	for (unsigned int i = 0; i < measure->count; i++)
+		measure->in[i].delivery =
+			delivery_byte(&measure->in[i].estimate.all);
 	try_rates(mesh, neighbor, stats);
 	if (measure->wrong_rate && measure->count)
 		credit_slowest(measure);
@@ -330,28 +350,34 @@ static void read_links(struct smaf_mesh *mesh)
 
 /*
  * A relay that no longer hears our data rate cannot count what it misses until
- * it hears a tally at another rate. Data that is nearly all repeats shows that.
+ * it hears our tallies at another rate. So when data fares badly, we send them.
  */
-static void watch_repeats(struct smaf_mesh *mesh)
+static void watch_traffic(struct smaf_mesh *mesh)
 {
+	struct mesh_traffic *traffic = &mesh->traffic;
 	struct mesh_interface *interface;
 	struct smaf_counters counters;
-	uint64_t first_us, repeat_us;
+	uint64_t failures, data_us;
+	bool failing;
 
-	if (mesh->now_us < mesh->repeats.next_us ||
-	    !mesh_command(mesh, mesh->commands->read_counters(mesh->engine,
+	if (!mesh_command(mesh, mesh->commands->read_counters(mesh->engine,
 							      &counters)))
 		return;
-	first_us = counters.airtime_data_us - mesh->repeats.data_us;
-	repeat_us = counters.airtime_repeat_us - mesh->repeats.repeat_us;
-	mesh->repeats.data_us = counters.airtime_data_us;
-	mesh->repeats.repeat_us = counters.airtime_repeat_us;
+	failures = counters.dropped_retry_limit + counters.relays_silent;
+	data_us = counters.airtime_data_us - traffic->data_us;
+	failing = data_us && (failures != traffic->failures ||
+			      counters.airtime_repeat_us - traffic->repeat_us >
+				      FAILING_REPEATS * data_us);
+	traffic->data_us = counters.airtime_data_us;
+	traffic->repeat_us = counters.airtime_repeat_us;
+	traffic->failures = failures;
+
 	/* Routes that carry traffic should not lag behind the neighbors'. */
-	if (first_us && mesh->routes.wanted == MESH_SLOW)
+	if (data_us && mesh->routes.wanted == MESH_SLOW)
 		mesh_routes_invalidate(mesh, MESH_PROMPT);
-	if (repeat_us <= 12 * first_us)
+	if (!failing || mesh->now_us < traffic->greet_us)
 		return;
-	mesh->repeats.next_us = mesh->now_us + GREET_GAP_US;
+	traffic->greet_us = mesh->now_us + GREET_GAP_US;
 	mesh_for_each_interface(interface, mesh)
 		mesh_probes_greet(mesh, interface);
 }
@@ -361,7 +387,7 @@ void mesh_measure_tick(struct smaf_mesh *mesh)
 	if (!mesh->neighbors.count)
 		return;
 	read_links(mesh);
-	watch_repeats(mesh);
+	watch_traffic(mesh);
 }
 
 void mesh_wrong_rates_write(const struct smaf_mesh *mesh,

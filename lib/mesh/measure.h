@@ -27,6 +27,7 @@ struct mesh_inward {
 struct mesh_measure {
 	unsigned int count;
 	struct mesh_inward in[SMAF_RATES_MAX];
+	float fall_evidence; /* of all rates together */
 	float out[SMAF_RATES_MAX]; /* at our rates; all 0 until it tells */
 	float report_us; /* what it costs to get a report from it */
 
@@ -39,10 +40,9 @@ struct mesh_measure {
 	} trial;
 };
 
-/* The engine's airtime counters, as last read. */
-struct mesh_repeats {
-	uint64_t data_us, repeat_us;
-	uint64_t next_us; /* they are not read again before */
+struct mesh_traffic {
+	uint64_t data_us, repeat_us, failures; /* the engine's, as last read */
+	uint64_t greet_us; /* failures bring no hellos before */
 };
 
 /* Reads the engine's tallies, and has our advert follow. */

@@ -56,7 +56,7 @@ void smaf_mesh_attach(struct smaf_mesh *mesh,
 static void meet_engine(struct smaf_mesh *mesh)
 {
 	mesh->engine_fresh = false;
-	mesh->repeats = (struct mesh_repeats){ 0 };
+	mesh->traffic = (struct mesh_traffic){ 0 };
 	mesh->routes.table_stale = true;
 	mesh_interfaces_reset(mesh);
 }

@@ -80,11 +80,9 @@ static struct smaf_neighbor first_rates(const struct mesh_arrival *arrival,
 {
 	const struct mesh_interface *interface = arrival->interface;
 	const struct smaf_origin *origin = &arrival->origin;
-	smaf_rate rate = candidate->hears_rate;
+	smaf_rate rate = interface->config.rates[mesh_interface_rate_or_slowest(
+		interface, candidate->hears_rate)];
 
-	if (mesh_interface_rate(interface, rate) < 0)
-		rate = interface->config
-			       .rates[mesh_interface_slowest(interface)];
 	return (struct smaf_neighbor){
 		.port = origin->port,
 		.session = origin->session,
@@ -313,6 +311,32 @@ static uint64_t patience_us(const struct mesh_neighbor *neighbor)
 	return SMAF_CLAMP(us, PATIENCE_MIN_US, PATIENCE_MAX_US);
 }
 
+/*
+ * A neighbor that answers polls but whose probes never come is heard worse than
+ * we think. Only a hello's tallies can tell us how many we missed.
+ */
+static void miss(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor)
+{
+	struct mesh_interface *interface = neighbor->interface;
+	struct mesh_message message;
+
+	check(mesh, neighbor);
+	if (neighbor->missed &&
+	    mesh->now_us >= mesh_interface_allowed_us(mesh, interface,
+						      MESH_BURST_BULK_US)) {
+		message.length = 0;
+		smaf_store(mesh_message_add(&message, MESH_ITEM_HELLO_WANTED,
+					    MESH_PORT_BYTES),
+			   neighbor->admitted.port, MESH_PORT_BYTES);
+		mesh->counters.hellos_sent += mesh_send(
+			mesh, interface,
+			mesh_interface_rate_or_slowest(
+				interface, neighbor->admitted.robust_rate),
+			&message);
+	}
+	neighbor->missed = true;
+}
+
 static void watch(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor)
 {
 	uint64_t wait_us = patience_us(neighbor);
@@ -326,7 +350,7 @@ static void watch(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor)
 		   mesh_measure_round_trip(&neighbor->measure) >=
 			   MESH_GOOD_DELIVERY / 2) {
 		if (mesh->now_us >= neighbor->checked_us + CHECK_GAP_US)
-			check(mesh, neighbor);
+			miss(mesh, neighbor);
 	} else if (mesh->now_us >= neighbor->heard_us + wait_us + DROP_US) {
 		/* Polls would say little, and no route depends on it. */
 		mesh_neighbor_drop(mesh, neighbor, MESH_SLOW);

@@ -29,6 +29,7 @@ struct mesh_neighbor {
 	uint64_t silent_us; /* since when */
 	uint64_t admitted_us, heard_us;
 	uint64_t checked_us;
+	bool missed; /* it was checked, and has sent no message since */
 	uint64_t accused_until_us; /* another node calls it suspect */
 	uint64_t interval_us; /* between its probes */
 

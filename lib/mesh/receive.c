@@ -75,6 +75,15 @@ static void on_hello(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
 	arrival->digests = value + 3;
 }
 
+static void on_hello_wanted(struct smaf_mesh *mesh,
+			    struct mesh_arrival *arrival, const uint8_t *value,
+			    size_t length)
+{
+	if (smaf_load(value, MESH_PORT_BYTES) ==
+	    smaf_port_of(mesh->id, arrival->origin.interface))
+		mesh_probes_greet(mesh, arrival->interface);
+}
+
 static void on_goodbye(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
 		       const uint8_t *value, size_t length)
 {
@@ -117,6 +126,8 @@ static const struct item_type {
 	[MESH_ITEM_WRONG_RATE] = { MESH_WRONG_RATE_BYTES, false, NULL,
 				   mesh_wrong_rate_on_item },
 	[MESH_ITEM_GOODBYE] = { 0, false, NULL, on_goodbye },
+	[MESH_ITEM_HELLO_WANTED] = { MESH_PORT_BYTES, false, NULL,
+				     on_hello_wanted },
 };
 
 struct item {
@@ -182,6 +193,7 @@ static void on_control(struct smaf_mesh *mesh, const struct waiting *message)
 	if (known && origin->admitted) {
 		arrival.neighbor = known;
 		known->heard_us = mesh->now_us;
+		known->missed = false;
 	}
 
 	for (size_t at = 0;

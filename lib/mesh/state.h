@@ -32,7 +32,7 @@ struct smaf_mesh {
 	struct mesh_backlog backlog;
 	struct mesh_handshakes handshakes;
 	struct mesh_neighbors neighbors;
-	struct mesh_repeats repeats;
+	struct mesh_traffic traffic;
 
 	struct mesh_database database;
 	struct mesh_issuer issuer;

@@ -254,12 +254,10 @@ static unsigned int summary_rate(const struct smaf_mesh *mesh,
 {
 	bool failing = mesh->sync.gap_us > 2 * GAP_MIN_US &&
 		       !neighbor->admitted.hears_well;
-	int rate = mesh_interface_rate(
+
+	return mesh_interface_rate_or_slowest(
 		neighbor->interface, failing ? neighbor->admitted.robust_rate :
 					       neighbor->admitted.short_rate);
-
-	return rate < 0 ? mesh_interface_slowest(neighbor->interface) :
-			  (unsigned int)rate;
 }
 
 static void summarize(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor)

@@ -24,6 +24,7 @@ enum mesh_item {
 	MESH_ITEM_SUMMARY, /* port 5, buckets 2, first 4, last 4, entries */
 	MESH_ITEM_WRONG_RATE, /* port 5, claimed 2, arrived 2 */
 	MESH_ITEM_GOODBYE,
+	MESH_ITEM_HELLO_WANTED, /* port 5 */
 };
 
 #define MESH_CHALLENGE_BYTES 15
