@@ -27,12 +27,12 @@ $(BUILD)/smafd: $(call objects,daemon/main.c) $(DAEMON) $(LIB)
 $(BUILD)/san/smafd: $(call san_objects,daemon/main.c) $(SAN_DAEMON) $(SAN_LIB)
 	$(LINK) $(SANITIZE) -o $@ $^ $(DAEMON_LIBS) $(LDLIBS)
 
-# The stamp's name makes a change of SYSTEMD rebuild what depends on it.
-$(call objects,$(wildcard daemon/systemd*.c)): $(BUILD)/systemd-$(SYSTEMD).stamp
-$(BUILD)/systemd-%.stamp:
+# The stamp changes only with SYSTEMD, and so rebuilds what depends on that.
+$(call objects,daemon/systemd.c) $(call san_objects,daemon/systemd.c): $(BUILD)/systemd.stamp
+$(BUILD)/systemd.stamp: always
 	@mkdir -p $(@D)
-	@rm -f $(BUILD)/systemd-*.stamp
-	@touch $@
+	@echo $(SYSTEMD) | cmp -s - $@ || echo $(SYSTEMD) >$@
+.PHONY: always
 
 $(DAEMON_TESTS): $(SAN_DAEMON)
 $(DAEMON_TESTS): LDLIBS += $(SAN_DAEMON) $(SAN_LIB) $(DAEMON_LIBS)
