@@ -35,6 +35,7 @@ def lab(start_module_lab):
                stderr=subprocess.DEVNULL)
     wait_until(lambda: ODD_SHOWN in [each["name"] for each in mesh.ask("home", "routes")["routes"]],
                "a route to the oddly named node")
+    wait_until(lambda: len(mesh.ask("home", "topology")["links"]) == 12, "every link to be known")
     return mesh
 
 
@@ -70,6 +71,16 @@ def test_page_finds_the_rate_and_relays_that_smafctl_reports(lab, page):
     wait_until(lambda: [row[:3:2] for row in page.rows("#hops")] == [["left", "1. far"]])
     choose("from", "home (this node)")
     wait_until(agrees, "the page to agree with smafctl")
+
+
+def test_anypath_costs_what_the_daemon_says(lab, web):
+    def agrees(name):
+        route, = lab.ask("home", "routes", name)["routes"]
+        anypath = web.json(f"/page/anypath?from={home}&to={route['destination']}")
+        return anypath["cost_us"] == pytest.approx(route["cost_us"], rel=0.002)
+
+    home = lab.ask("home", "status")["id"]
+    wait_until(lambda: agrees("far") and agrees("near"))
 
 
 def test_odd_name_stays_plain_text_everywhere(lab, web, page):
