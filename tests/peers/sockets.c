@@ -2,7 +2,6 @@
 /* TCP flows and pings between nodes. */
 #include <arpa/inet.h>
 #include <err.h>
-#include <fcntl.h>
 #include <netinet/ip_icmp.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -25,12 +24,10 @@ struct end end_find(const char *name)
 {
 	json_t *node = run_call_on_node("describe", name);
 	struct end end = { .name = name };
-	char path[PATH_MAX];
 
 	if (!node)
 		exit(EXIT_FAILURE);
-	snprintf(path, sizeof(path), "%s/netns", run_text(node, "directory"));
-	end.namespace = open(path, O_RDONLY);
+	end.namespace = run_open_file(node, "netns");
 	inet_aton(run_text(node, "address"), &end.address);
 	json_decref(node);
 	return end;

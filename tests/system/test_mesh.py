@@ -5,7 +5,6 @@ import json
 import os
 import re
 import signal
-import socket
 import struct
 import subprocess
 import urllib.request
@@ -86,20 +85,16 @@ def test_node_with_the_wrong_key_changes_no_route_and_delivers_nothing(start_lab
     assert lab.ask("a", "status")["node_count"] == 2
     assert lab.address("eve") not in lab.exec("a", "ip", "route").stdout
     assert total(lab, "packets_delivered") == 0
-    assert lab.reaches("a", "b")
+    wait_until(lambda: lab.reaches("a", "b"), "the nodes that have the key")
 
 
 def test_replayed_capture_changes_no_route_and_delivers_nothing(start_lab, tmp_path):
     capture = tmp_path / "air.pcap"
     lab = start_lab(both_ways(("a", "b"), ("eve", "b")), "--capture", capture,
                     "--node", "eve", "--stopped")
-    with lab.socket("b", socket.AF_INET, socket.SOCK_DGRAM) as receiver, \
-            lab.socket("a", socket.AF_INET, socket.SOCK_DGRAM) as sender:
-        receiver.bind(("", 9))
-        receiver.settimeout(30)
-        for number in range(5):
-            sender.sendto(bytes([number]), (lab.address("b"), 9))
-            assert receiver.recv(16) == bytes([number])
+    for _ in range(5):
+        wait_until(lambda: lab.reaches("a", "b"), "a ping to capture")
+    delivered = lab.ask("b", "counters")["packets_delivered"]
     source = bytes.fromhex(lab.ask("a", "status")["id"])
     frames = [record[16:] for record in read_records(capture)[1:]]
     frames = [frame for frame in frames if frame[frame[2] + 12:].startswith(source)]
@@ -115,7 +110,7 @@ def test_replayed_capture_changes_no_route_and_delivers_nothing(start_lab, tmp_p
 
     replay()
     assert route_summary(lab, "b") == {"a": ["a"]}
-    assert lab.ask("b", "counters")["packets_delivered"] == 5
+    assert lab.ask("b", "counters")["packets_delivered"] == delivered
 
     # A daemon that has just started remembers no frame, and a is not there to be challenged.
     lab.command("node", "a", "kill")

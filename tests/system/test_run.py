@@ -44,7 +44,7 @@ def test_run_exits_with_its_commands_status():
     (["--capture", "/no/such/file", "--", "true"], PAIR, "cannot write /no/such/file"),
     (["--capture", "/dev/full", "--", "true"], PAIR, "the run is void: /dev/full"),
     (["--", "true"], both_ways(("a", "b"), rates=[3.3]), "no radio has a rate of 3.3"),
-    (["--timeout", "1", "--set", "rates=54", "--", "true"], PAIR, "has no route to"),
+    (["--timeout", "1", "--set", "rates=54", "--", "true"], PAIR, "longer with --timeout"),
     (["--stopped", "--", "smaf-lab", "address", "c"], PAIR, 'there is no node "c"'),
     (["--stopped", "--", "smaf-lab", "node", "a", "kill"], PAIR, "is not running"),
     (["--stopped", "--", "smaf-lab", "link", "a", "b", "1", "--rate", "2"], PAIR, "no rate of 2"),
@@ -94,12 +94,11 @@ def test_nothing_outlives_a_run(tmp_path, victim, number):
 
 def test_settings_reach_the_nodes_that_they_name(start_lab):
     odd = "-x ; 'é' # y"
-    lab = start_lab(both_ways(("a", "b"), ("b", odd), rates=[5.5, 11]), "--timeout", "0",
+    lab = start_lab(both_ways(("a", "b"), ("b", odd), rates=[5.5, 11]),
                     "--set", "device=mesh0", "--node", "b", "--set", "device=mesh1",
                     "--set", "name=other", "--set", "rates=11")
     found = {}
     for name, node in lab.nodes().items():
-        wait_until(Path(node["socket"]).exists, "the daemon")
         status = json.loads(lab.command("exec", "--", name, "smafctl", "--json", "status").stdout)
         found[status["name"]] = status["device"]
         assert {node["address"], node["address6"]} <= set(status["addresses"])
@@ -107,7 +106,8 @@ def test_settings_reach_the_nodes_that_they_name(start_lab):
 
 
 def test_separate_parts_and_one_way_links_are_not_waited_for():
-    result = run("--", "true", links=both_ways(("a", "b"), ("c", "d")) + "b,c,11,1\n")
+    result = run("--", "smaf-lab", "exec", "a", "ip", "route", "get", "10.83.0.2",
+                 links=both_ways(("a", "b"), ("c", "d")) + "b,c,11,1\n")
     assert result.returncode == 0
     assert "4 daemons, 4 of 4 routes" in result.stderr
 

@@ -2,6 +2,7 @@
 #include "tools/smaf-lab/run_client.h"
 
 #include <err.h>
+#include <fcntl.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -79,6 +80,15 @@ json_t *run_call(json_t *request)
 json_t *run_call_on_node(const char *action, const char *node)
 {
 	return run_call(json_pack("{ss ss}", "action", action, "node", node));
+}
+
+int run_open_file(const json_t *node, const char *file)
+{
+	char path[PATH_MAX];
+
+	snprintf(path, sizeof(path), "%s/%s", run_text(node, "directory"),
+		 file);
+	return open(path, O_RDONLY | O_CLOEXEC);
 }
 
 void run_own_directory(char directory[PATH_MAX])

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * What the commands within a run share. Each function that fails has told
+ * What the commands within a run share. Calls and waits that fail have told
  * standard error why.
  */
 #ifndef SMAF_LAB_RUN_CLIENT_H
@@ -27,6 +27,8 @@ struct run_wait {
 /* Steals @request. Returns the result, which the caller releases, or NULL. */
 json_t *run_call(json_t *request);
 json_t *run_call_on_node(const char *action, const char *node);
+/* Opens a file in the directory of a node that a call has described. */
+int run_open_file(const json_t *node, const char *file);
 
 /* Until every daemon answers, and has a route to each node of its part. */
 bool run_wait_for_routes(const struct run_wait *wait);

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The commands that work within a run. */
 #include <err.h>
-#include <fcntl.h>
 #include <getopt.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -68,15 +67,6 @@ static int print_json(json_t *result)
 	return finish(result);
 }
 
-static int open_in(const json_t *node, const char *file)
-{
-	char path[PATH_MAX];
-
-	snprintf(path, sizeof(path), "%s/%s", run_text(node, "directory"),
-		 file);
-	return open(path, O_RDONLY | O_CLOEXEC);
-}
-
 int run_exec_main(int argc, char **argv)
 {
 	struct syntax syntax = {
@@ -95,7 +85,7 @@ int run_exec_main(int argc, char **argv)
 	if (!node)
 		return EXIT_FAILURE;
 	setenv("SMAFD_SOCKET", run_text(node, "socket"), 1);
-	namespace = open_in(node, "netns");
+	namespace = run_open_file(node, "netns");
 	error = namespace < 0 ? -errno : space_enter(namespace);
 	json_decref(node);
 	if (error) {
@@ -165,7 +155,7 @@ static int end_daemon(const char *action, const char *name)
 static int print_log(const char *name)
 {
 	json_t *node = run_call_on_node("describe", name);
-	int log = node ? open_in(node, "log") : -1;
+	int log = node ? run_open_file(node, "log") : -1;
 	char text[BUFSIZ];
 	ssize_t length;
 
