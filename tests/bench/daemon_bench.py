@@ -40,15 +40,16 @@ def measure_churn(bed):
     ann.interfaces["to-crowd"] = {}
     turns = bed.directory / "turns"
     ann.start("env", f"LD_PRELOAD={BUILD}/companions/turns.so", f"TURNS_FILE={turns}")
-    crowd.spawn(BUILD / "companions/crowd", "to-ann", ann.directory / "key", NODES, 2,
-                ADVERTS_A_SECOND)
+    ann.meet_crowd(crowd, NODES, 2, ADVERTS_A_SECOND)
 
     print(f"{NODES} nodes, 20 neighbors, 8 rates, {ADVERTS_A_SECOND} new adverts a second; "
           "targets 10 ms and 32 MB")
     wait_until(lambda: ann.call("status")["prefix_count"] == 2 * NODES, "every route")
     print_turns("while it learns them:", turns)
+    before = ann.call("counters")["adverts_accepted"]
     time.sleep(SECONDS)
-    print_turns(f"in {SECONDS} s of churn:", turns)
+    accepted = ann.call("counters")["adverts_accepted"] - before
+    print_turns(f"over {accepted} more adverts:", turns)
     for method in ("routes", "topology", "metrics"):
         ann.call(method)
         print_turns(f"while it answers {method}:", turns)

@@ -3,6 +3,7 @@
  * A key holder on a wire that speaks for a made-up mesh, to load a real smafd's
  * database. The nodes stand on a grid, each hearing 20 others at 8 rates. It
  * goes round them for ever, and every advert is new, with other deliveries.
+ * Until its standard input ends, it speaks for itself alone.
  *
  *   crowd INTERFACE KEY-FILE NODES PREFIXES-EACH ADVERTS-A-SECOND
  */
@@ -31,7 +32,9 @@ struct crowd {
 	int nodes, prefixes_each, adverts_per_tick;
 	struct dice dice;
 	uint64_t adverts, ticks;
+	bool released;
 	struct smaf_neighbor peer; /* its port is 0 until it is heard */
+	smaf_rate peer_rate;
 	uint8_t nonce[MESH_NONCE_BYTES]; /* of its last challenge */
 };
 
@@ -41,6 +44,7 @@ static void on_control(void *context, const struct smaf_origin *origin,
 	const uint8_t *end = message + length;
 	struct crowd *crowd = context;
 
+	crowd->peer_rate = origin->rate;
 	crowd->peer = (struct smaf_neighbor){
 		.port = origin->port,
 		.session = origin->session,
@@ -140,8 +144,8 @@ static uint8_t *put_links(struct crowd *crowd, uint8_t *at, int place)
 		}
 	}
 	if (!place) {
-		at = smaf_store(put_link(at, crowd->peer.port, 1), crowd->rate,
-				2);
+		at = smaf_store(put_link(at, crowd->peer.port, 1),
+				crowd->peer_rate, 2);
 		*at++ = MESH_DELIVERY_ONE;
 	}
 	return at;
@@ -187,11 +191,18 @@ static void on_tick(struct ev_loop *loop, ev_timer *timer, int events)
 	if (!crowd->peer.port)
 		return;
 	forwarder->ops->commands->admit(forwarder->engine, &crowd->peer);
-	/* All hangs on this one, so it cannot wait for its turn. */
-	if (crowd->ticks % TICKS_A_SECOND == 0)
+	if (!crowd->released && crowd->ticks % TICKS_PER_HELLO == 0)
 		send_advert(crowd, 0);
-	for (int i = 0; i < crowd->adverts_per_tick; i++)
+	for (int i = 0; crowd->released && i < crowd->adverts_per_tick; i++)
 		send_advert(crowd, crowd->adverts++ % crowd->nodes);
+}
+
+static void on_input(struct ev_loop *loop, ev_io *input, int events)
+{
+	struct crowd *crowd = input->data;
+
+	crowd->released = true;
+	ev_io_stop(loop, input);
 }
 
 static void join(struct crowd *crowd, const char *name, const char *key_file)
@@ -237,6 +248,7 @@ int main(int argc, char **argv)
 	struct crowd crowd = { .rate = smaf_rate_wire(1000000),
 			       .dice = dice_seeded(1) };
 	ev_timer timer;
+	ev_io input;
 
 	if (argc != 6)
 		errx(2,
@@ -251,6 +263,9 @@ int main(int argc, char **argv)
 	ev_timer_init(&timer, on_tick, 0, 1.0 / TICKS_A_SECOND);
 	timer.data = &crowd;
 	ev_timer_start(EV_DEFAULT, &timer);
+	ev_io_init(&input, on_input, 0, EV_READ);
+	input.data = &crowd;
+	ev_io_start(EV_DEFAULT, &input);
 	ev_run(EV_DEFAULT, 0);
 	return 0;
 }

@@ -6,7 +6,7 @@ import socket
 import threading
 
 import pytest
-from lab import BUILD, wait_until
+from lab import wait_until
 from testbed import Testbed
 
 GROUP, PORT = "ff12::736d:6166", 6699
@@ -68,9 +68,10 @@ def test_flood_of_forged_frames_costs_no_memory(scene):
 def test_key_holder_that_floods_adverts_meets_the_limits(scene):
     ann, bob, rogue = scene
     nodes = 12000
-    rogue.spawn(BUILD / "companions/crowd", "to-ann", ann.directory / "key", nodes, 40, 6000)
+    ann.meet_crowd(rogue, nodes, 40, 6000)
     wait_until(lambda: "limit" in {w["kind"] for w in ann.call("status")["warnings"]}, "a limit")
     wait_until(lambda: ann.call("counters")["frames_received"] > 2 * nodes, "two rounds of it")
+    wait_until(lambda: ann.call("status")["route_count"] > 100, "routes to the crowd")
 
     status = ann.call("status")
     assert 1000 < status["node_count"] <= 4096

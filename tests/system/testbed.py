@@ -174,6 +174,14 @@ class Node(Host):
         assert "result" in reply, reply
         return reply["result"]
 
+    def meet_crowd(self, host, *arguments):
+        """Runs tests/companions/crowd.c on a cable's other end, and lets it loose once known."""
+        crowd = host.spawn(BUILD / "companions/crowd", f"to-{self.name}", self.directory / "key",
+                           *arguments, stdin=subprocess.PIPE)
+        wait_until(lambda: "crowd-0" in {r["name"] for r in self.call("routes")["routes"]},
+                   "a route to the crowd")
+        crowd.stdin.close()
+
     def interface(self, name):
         return next(i for i in self.call("status")["interfaces"] if i["name"] == name)
 
