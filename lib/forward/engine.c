@@ -27,7 +27,7 @@ struct smaf_engine *smaf_engine_new(const struct smaf_engine_config *config,
 	smaf_list_init(&engine->outbox);
 	smaf_list_init(&engine->turns);
 	smaf_list_init(&engine->spare_flights);
-	smaf_list_init(&engine->waiting);
+	smaf_list_init(&engine->stalled);
 	return engine;
 }
 

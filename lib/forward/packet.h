@@ -28,7 +28,6 @@ struct smaf_packet {
 		uint16_t frame; /* while held for a grant */
 		smaf_rate rate; /* of a control message */
 	};
-	struct smaf_list wait_node; /* while it waits for an earlier packet */
 	uint8_t data[SMAF_CONTROL_MAX_BYTES];
 };
 

@@ -53,8 +53,8 @@ struct smaf_engine {
 	struct smaf_list outbox; /* routed messages, until the next run */
 	struct smaf_list turns; /* queues with packets */
 	struct smaf_list spare_flights;
-	struct smaf_list waiting; /* packets out of order, oldest first */
-	uint32_t waiting_count;
+	struct smaf_list stalled; /* streams that wait, the longest first */
+	uint32_t waiting_count; /* packets in them */
 	uint32_t held_count; /* packets in all inboxes */
 
 	struct smaf_counters counters;

@@ -7,6 +7,8 @@
 struct smaf_stream {
 	struct smaf_cached cached;
 	struct smaf_list waiting; /* ascending by sequence */
+	struct smaf_list stalled_node; /* while any packet waits */
+	uint64_t stalled_us; /* since when the gap has not closed at all */
 	uint32_t highest;
 	uint8_t seen[SMAF_DUPLICATE_WINDOW / 8];
 };
@@ -28,11 +30,24 @@ static void deliver(struct smaf_engine *engine, struct smaf_packet *packet)
 	smaf_packet_free(engine, packet);
 }
 
-static void end_wait(struct smaf_engine *engine, struct smaf_packet *packet)
+static struct smaf_packet *first_waiting(struct smaf_stream *stream)
 {
-	smaf_list_remove(&packet->wait_node);
+	return smaf_list_first(&stream->waiting, struct smaf_packet, node);
+}
+
+static void restart_wait(struct smaf_engine *engine, struct smaf_stream *stream)
+{
+	stream->stalled_us = engine->now_us;
+	smaf_list_move(&engine->stalled, &stream->stalled_node);
+}
+
+static void end_wait(struct smaf_engine *engine, struct smaf_stream *stream,
+		     struct smaf_packet *packet)
+{
 	engine->waiting_count--;
 	deliver(engine, packet);
+	if (smaf_list_empty(&stream->waiting))
+		smaf_list_remove(&stream->stalled_node);
 }
 
 /* Delivers the packets that waited for @sequence, and for those in turn. */
@@ -45,25 +60,24 @@ static void deliver_successors(struct smaf_engine *engine,
 		if (packet->sequence - packet->back != sequence)
 			continue;
 		sequence = packet->sequence;
-		end_wait(engine, packet);
+		end_wait(engine, stream, packet);
 	}
 }
 
-/* Gives up on whatever is missing before @sequence. */
-static void deliver_through(struct smaf_engine *engine,
-			    struct smaf_stream *stream, uint32_t sequence)
+/* Gives up on the first gap, and on any other from before @limit_us. */
+static void give_up(struct smaf_engine *engine, struct smaf_stream *stream,
+		    uint64_t limit_us)
 {
-	while (!smaf_list_empty(&stream->waiting)) {
-		struct smaf_packet *packet = smaf_list_first(
-			&stream->waiting, struct smaf_packet, node);
-		uint32_t first = packet->sequence;
+	do {
+		uint32_t sequence = first_waiting(stream)->sequence;
 
-		if ((int32_t)(first - sequence) > 0)
-			break;
 		engine->counters.reorder_timeouts++;
-		end_wait(engine, packet);
-		deliver_successors(engine, stream, first);
-	}
+		end_wait(engine, stream, first_waiting(stream));
+		deliver_successors(engine, stream, sequence);
+		if (smaf_list_empty(&stream->waiting))
+			return;
+	} while (first_waiting(stream)->since_us <= limit_us);
+	restart_wait(engine, stream);
 }
 
 static uint64_t stream_key(const struct smaf_packet *packet)
@@ -81,8 +95,7 @@ static struct smaf_stream *find_stream(struct smaf_engine *engine,
 static void close_stream(struct smaf_engine *engine, struct smaf_stream *stream)
 {
 	while (!smaf_list_empty(&stream->waiting))
-		end_wait(engine, smaf_list_first(&stream->waiting,
-						 struct smaf_packet, node));
+		end_wait(engine, stream, first_waiting(stream));
 	smaf_cache_remove(&engine->streams, &stream->cached);
 	smaf_free(engine, stream);
 }
@@ -109,6 +122,7 @@ static struct smaf_stream *open_stream(struct smaf_engine *engine,
 	if (!stream)
 		return NULL;
 	smaf_list_init(&stream->waiting);
+	smaf_list_init(&stream->stalled_node);
 	stream->highest = packet->sequence;
 	smaf_cache_add(&engine->streams, &stream->cached, stream_key(packet),
 		       packet->stream);
@@ -160,11 +174,26 @@ static bool begin_wait(struct smaf_engine *engine, struct smaf_stream *stream,
 		return false;
 
 	packet->since_us = engine->now_us;
+	if (smaf_list_empty(&stream->waiting))
+		restart_wait(engine, stream);
 	smaf_list_move(place, &packet->node);
-	smaf_list_add(&engine->waiting, &packet->wait_node);
 	engine->waiting_count++;
 	engine->counters.packets_reordered++;
 	return true;
+}
+
+/*
+ * One branch of an anypath can be far slower than another. While its packets
+ * keep coming, what is missing is late and not lost.
+ */
+static void note_progress(struct smaf_engine *engine,
+			  struct smaf_stream *stream, uint32_t sequence)
+{
+	if (!smaf_list_empty(&stream->waiting) &&
+	    (int32_t)(sequence - first_waiting(stream)->sequence) < 0 &&
+	    engine->now_us - first_waiting(stream)->since_us <
+		    SMAF_REORDER_MAX_US)
+		restart_wait(engine, stream);
 }
 
 static void arrive(struct smaf_engine *engine, struct smaf_stream *stream,
@@ -177,6 +206,7 @@ static void arrive(struct smaf_engine *engine, struct smaf_stream *stream,
 		answers->inbound_more = packet->flags & SMAF_PACKET_MORE;
 		answers->inbound_packets++;
 	}
+	note_progress(engine, stream, sequence);
 	if (packet->back && begin_wait(engine, stream, packet))
 		return;
 	deliver(engine, packet);
@@ -248,25 +278,16 @@ uint32_t smaf_reorder_us(const struct smaf_engine *engine)
 
 void smaf_streams_run(struct smaf_engine *engine)
 {
-	while (!smaf_list_empty(&engine->waiting)) {
-		struct smaf_packet *oldest = smaf_list_first(
-			&engine->waiting, struct smaf_packet, wait_node);
-		uint64_t due_us = oldest->since_us + smaf_reorder_us(engine);
-		struct smaf_stream *stream;
-		uint32_t sequence = oldest->sequence;
+	while (!smaf_list_empty(&engine->stalled)) {
+		struct smaf_stream *stream = smaf_list_first(
+			&engine->stalled, struct smaf_stream, stalled_node);
+		uint32_t wait_us = smaf_reorder_us(engine);
 
-		if (engine->now_us < due_us &&
-		    engine->waiting_count <= engine->pool.limit / 3) {
-			smaf_wake(engine, due_us);
+		if (engine->waiting_count <= engine->pool.limit / 3 &&
+		    smaf_must_wait(engine, stream->stalled_us + wait_us))
 			return;
-		}
-		stream = find_stream(engine, oldest);
-		deliver_through(engine, stream, sequence - 1);
-		if (engine->waiting.next != &oldest->wait_node)
-			continue;
-		engine->counters.reorder_timeouts++;
-		end_wait(engine, oldest);
-		deliver_successors(engine, stream, sequence);
+		give_up(engine, stream,
+			engine->now_us - SMAF_MIN(engine->now_us, wait_us));
 	}
 }
 

@@ -288,6 +288,26 @@ static void slow_relay_pauses_the_source_rather_than_drop(void **state)
 	assert_true(rig->nodes[3].delivered.count > 400);
 }
 
+static bool shortcut_is_rare(struct rig *rig, const struct rig_frame *frame,
+			     int receiver)
+{
+	if (frame->sender == 0)
+		return receiver == 3 && frame->packet >= 0 &&
+		       frame->packet != 30;
+	return frame->packet >= 0 && rig->script++ % 30 > 2;
+}
+
+static void order_is_kept_while_a_slow_branch_catches_up(void **state)
+{
+	struct rig *rig = diamond(state);
+
+	rig_route(rig, 0, 3, "31");
+	rig->loses = shortcut_is_rare;
+	rig_send(rig, 0, 3, 0, 31, SMAF_MTU);
+	rig_run(rig, 2 * SECOND_US);
+	rig_assert_in_order(&rig->nodes[3].delivered, 31);
+}
+
 static bool a_third_is_lost(struct rig *rig, const struct rig_frame *frame,
 			    int receiver)
 {
@@ -353,6 +373,7 @@ int main(void)
 		rig_test(packets_with_nowhere_to_go_expire),
 		rig_test(loop_ends),
 		rig_test(wait_for_a_lost_packet_is_bounded),
+		rig_test(order_is_kept_while_a_slow_branch_catches_up),
 		rig_test(slow_relay_pauses_the_source_rather_than_drop),
 		rig_test(random_loss_costs_no_packet_with_any_driver),
 		rig_test(traced_message_records_its_hops),
