@@ -45,10 +45,10 @@
 /* A crowded channel. */
 #define SMAF_CROWD_EASY_FRAMES 3 /* a wait that calls for no rest */
 #define SMAF_CROWD_REST_GAIN 8 /* rest for each microsecond more */
-#define SMAF_CROWD_EASY_RIVALS 2
+#define SMAF_CROWD_EASY_RIVALS 3
 #define SMAF_CROWD_REST_PER_RIVAL 6 /* frames at most, for each further one */
 /* There, waits last at least this many of our turns on the channel. */
-#define SMAF_BURST_TURNS 16
+#define SMAF_BURST_TURNS 8
 #define SMAF_URGENT_TURNS 3
 #define SMAF_REORDER_TURNS 40
 

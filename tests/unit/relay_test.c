@@ -291,21 +291,31 @@ static void slow_relay_pauses_the_source_rather_than_drop(void **state)
 static bool shortcut_is_rare(struct rig *rig, const struct rig_frame *frame,
 			     int receiver)
 {
-	if (frame->sender == 0)
-		return receiver == 3 && frame->packet >= 0 &&
-		       frame->packet != 30;
-	return frame->packet >= 0 && rig->script++ % 30 > 2;
+	return frame->sender == 0 && receiver == 3 && frame->packet >= 0 &&
+	       frame->packet != 5;
 }
 
 static void order_is_kept_while_a_slow_branch_catches_up(void **state)
 {
 	struct rig *rig = diamond(state);
+	const struct rig_log *log = &rig->nodes[3].delivered;
 
+	/* The relay has no usable route until packet 5 has come. */
 	rig_route(rig, 0, 3, "31");
+	rig_route(rig, 1, 3, "");
 	rig->loses = shortcut_is_rare;
-	rig_send(rig, 0, 3, 0, 31, SMAF_MTU);
-	rig_run(rig, 2 * SECOND_US);
-	rig_assert_in_order(&rig->nodes[3].delivered, 31);
+	rig_send(rig, 0, 3, 0, 6, SMAF_MTU);
+	rig_run(rig, 50000);
+	assert_int_equal(rig_counters(rig, 3).packets_reordered, 1);
+
+	/* It then takes 0.13 s for each of the five. */
+	rig->rate = smaf_rate_legacy(1000);
+	rig->slowdown = 10;
+	rig_route(rig, 1, 3, "3");
+	rig_run(rig, SMAF_REORDER_US);
+	assert_in_range(log->count, 1, 4);
+	rig_run(rig, SECOND_US);
+	rig_assert_in_order(log, 6);
 }
 
 static bool a_third_is_lost(struct rig *rig, const struct rig_frame *frame,
