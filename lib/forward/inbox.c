@@ -83,6 +83,8 @@ static void take(struct smaf_engine *engine, struct smaf_inbox *inbox,
 		smaf_stream_accept(engine, packet, granted);
 	}
 
+	if (destination == engine->node)
+		inbox->reply_us = engine->now_us + SMAF_REPLY_US;
 	queue = smaf_queue_find(engine, destination);
 	if (queue && smaf_queue_pause_us(queue))
 		inbox->crowded = destination;

@@ -20,6 +20,7 @@ struct smaf_inbox {
 	uint8_t holding[SMAF_WINDOW / 8];
 
 	uint8_t rides; /* frames of ours that will still carry the report */
+	uint64_t reply_us; /* until then, our IP stack may yet reply */
 	bool answer_due;
 	bool polled;
 	uint8_t poll_id;

@@ -65,14 +65,16 @@ static bool request_rides(const struct frame *frame,
 }
 
 /* A neighbor that needs a frame now, and for whom @data, if any, won't do. */
-static struct smaf_link *find_needy(struct smaf_iface *iface,
+static struct smaf_link *find_needy(struct smaf_engine *engine,
+				    struct smaf_iface *iface,
 				    const struct frame *data)
 {
 	struct smaf_link *link;
 
 	smaf_list_for_each(link, &iface->busy, busy_node) {
 		if (link->inbox.answer_due &&
-		    !(data && answer_rides(data, link)))
+		    (data ? !answer_rides(data, link) :
+			    !smaf_must_wait(engine, link->inbox.reply_us)))
 			return link;
 		if ((link->poll.due || link->grant_due) &&
 		    !(data && request_rides(data, link)))
@@ -261,7 +263,7 @@ static bool send_next(struct smaf_engine *engine, struct smaf_iface *iface)
 		      SMAF_FRAME_MAX_BYTES);
 		data.set = &plan.set;
 	}
-	needy = find_needy(iface, planned ? &data : NULL);
+	needy = find_needy(engine, iface, planned ? &data : NULL);
 
 	/* While we rest, only answers go: a poll can wait for our turn. */
 	if (needy && (needy->inbox.answer_due || !iface->crowd.rest_us ||

@@ -188,6 +188,19 @@ static void ack_waits_only_while_more_data_is_coming(void **state)
 	assert_int_equal(acks->count, 2);
 }
 
+static void report_rides_on_a_prompt_reply(void **state)
+{
+	struct rig *rig = pair(state);
+
+	rig_send(rig, 0, 1, 0, 1, 100);
+	for (int i = 0; i < 20 && !rig->nodes[1].delivered.count; i++)
+		rig_run(rig, 100);
+	rig_send(rig, 1, 0, 0, 1, 100);
+	rig_run(rig, 10000);
+	assert_int_equal(rig->nodes[0].delivered.count, 1);
+	assert_int_equal(rig_counters(rig, 1).frames_sent - 1, 1);
+}
+
 /* Returns how many frames got through in a second of overload. */
 static int saturate(struct rig *rig)
 {
@@ -288,6 +301,7 @@ int main(void)
 		rig_test(unsendable_packets_are_counted_by_cause),
 		rig_test(only_a_stale_plain_ack_is_replaced),
 		rig_test(ack_waits_only_while_more_data_is_coming),
+		rig_test(report_rides_on_a_prompt_reply),
 		rig_test(echoes_keep_the_driver_nearly_empty),
 		rig_test(backlog_keeps_the_driver_nearly_empty),
 		rig_test(airtime_alone_fills_the_channel),
