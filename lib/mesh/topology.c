@@ -125,6 +125,18 @@ static int find_mode(struct mesh_topology *topology, uint32_t vertex,
 	return -1;
 }
 
+/* A neighbor may still advertise a mode that we have given up. */
+static bool can_send(const struct smaf_mesh *mesh, smaf_port port,
+		     smaf_rate rate)
+{
+	uint8_t index = smaf_port_interface(port);
+
+	if (smaf_port_node(port) != mesh->id)
+		return smaf_rate_valid(rate);
+	return index < SMAF_INTERFACES_MAX &&
+	       mesh_interface_rate(&mesh->interfaces[index], rate) >= 0;
+}
+
 /* Returns 0, -ENOMEM, or -E2BIG if the graph needs more modes. */
 static int add_link(struct smaf_mesh *mesh, struct mesh_topology *topology,
 		    uint32_t to, const struct mesh_link *link)
@@ -141,7 +153,7 @@ static int add_link(struct smaf_mesh *mesh, struct mesh_topology *topology,
 		float delivery = worth * mesh_link_delivery(link, i);
 		int mode;
 
-		if (!smaf_rate_valid(mesh_link_rate(link, i)))
+		if (!can_send(mesh, link->from, mesh_link_rate(link, i)))
 			continue;
 		mode = find_mode(topology, from,
 				 smaf_port_interface(link->from),
