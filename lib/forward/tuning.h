@@ -33,8 +33,9 @@
 #define SMAF_FLIGHTS_PER_QUEUE 128
 #define SMAF_FLIGHTS_BLIND 40 /* when only reports show what has left */
 #define SMAF_REPORT_RIDES 4 /* frames that carry a report after it changed */
-#define SMAF_REPLY_US 200 /* an answer waits this long for a reply to ride on \
-			   */
+#define SMAF_REPLY_US                                           \
+	200 /* an answer waits this long for a reply to ride on \
+	     */
 #define SMAF_TRIES_MAX 32
 
 /* Polls that go unanswered. */
