@@ -35,6 +35,7 @@ LINTS += lint-format lint-tidy lint-shell lint-python
 
 .PHONY: lint $(LINTS)
 lint:
+	tools/deps/install build test bench lint
 	$(MAKE) $(LINTS)
 
 lint-format:
