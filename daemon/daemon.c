@@ -19,6 +19,8 @@
 #define IDENTITY_UNSAVED \
 	"cannot keep this node's id in %s: %s; make it writable, or the id will change with the name or address"
 
+#define PREFIX_EVENTS_PER_RUN 128
+
 struct daemon {
 	struct ev_loop *loop;
 	struct config *config;
@@ -36,6 +38,7 @@ struct daemon {
 	ev_prepare runner;
 	struct alarm alarm;
 	bool due;
+	unsigned int prefix_events; /* in this run of the mesh */
 
 	struct daemon_observer observer;
 	void *observer_context;
@@ -60,6 +63,7 @@ static void before_sleep(struct ev_loop *loop, ev_prepare *runner, int events)
 	if (!daemon->due)
 		return;
 	daemon->due = false;
+	daemon->prefix_events = 0;
 	alarm_set(&daemon->alarm, smaf_mesh_run(daemon->mesh, alarm_now_us()));
 	daemon->forwarder->ops->flush(daemon->forwarder);
 }
@@ -115,10 +119,23 @@ static void mesh_free(void *context, void *memory)
 	free(memory);
 }
 
+/* One advert can move thousands of prefixes, and telling each would stall us.
+ */
+static bool is_surplus(struct daemon *daemon, const struct smaf_event *event)
+{
+	bool of_prefix = event->type == SMAF_EVENT_PREFIX_UP ||
+			 event->type == SMAF_EVENT_PREFIX_DOWN;
+
+	return of_prefix && event->prefix.prefix.length &&
+	       ++daemon->prefix_events > PREFIX_EVENTS_PER_RUN;
+}
+
 static void on_mesh_event(void *context, const struct smaf_event *event)
 {
 	struct daemon *daemon = context;
 
+	if (is_surplus(daemon, event))
+		return;
 	event_log(daemon, event);
 	if (daemon->observer.mesh_event)
 		daemon->observer.mesh_event(daemon->observer_context, event);
