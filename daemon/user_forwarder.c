@@ -22,6 +22,7 @@
 /* The longest 802.11 frame, behind a generous radiotap header. */
 #define BUFFER_BYTES 2816
 #define RECEIVE_QUEUE_BYTES (1 << 20)
+#define FULL_WIRE_US 1000 /* until a full socket is tried again */
 
 struct user_link {
 	struct user_forwarder *owner;
@@ -186,6 +187,13 @@ static void before_sleep(struct ev_loop *loop, ev_prepare *runner, int events)
 	self->due = false;
 	alarm_set(&self->alarm,
 		  smaf_engine_run(self->forwarder.engine, alarm_now_us()));
+	for (size_t i = 0; i < SMAF_INTERFACES_MAX; i++) {
+		struct user_link *link = &self->links[i];
+
+		if (ev_is_active(&link->reader) && link->kind == LINK_WIRE &&
+		    !wire_flush(&link->wire))
+			alarm_set(&self->alarm, alarm_now_us() + FULL_WIRE_US);
+	}
 }
 
 /* A burst must fit while we compute. Past rmem_max takes a capability. */
@@ -224,12 +232,15 @@ static int user_attach(struct forwarder *forwarder,
 
 static void user_detach(struct forwarder *forwarder, uint8_t index)
 {
-	ev_io *reader = &from(forwarder)->links[index].reader;
+	struct user_link *link = &from(forwarder)->links[index];
 
-	if (!ev_is_active(reader))
+	if (!ev_is_active(&link->reader))
 		return;
-	ev_io_stop(from(forwarder)->setup.loop, reader);
-	close(reader->fd);
+	ev_io_stop(from(forwarder)->setup.loop, &link->reader);
+	if (link->kind == LINK_WIRE)
+		wire_close(&link->wire);
+	else
+		close(link->monitor.fd);
 }
 
 static void user_flush(struct forwarder *forwarder)

@@ -103,6 +103,23 @@ def test_wire_is_followed_through_loss_of_carrier_and_replug(bed):
     ann.await_reach(bob.address)
 
 
+def test_bursts_cross_a_wire_whole_even_after_its_mtu_is_lowered(bed):
+    def burst():
+        report = ann.run("ping", "-q", "-l40", "-c40", "-w20", "-s1472", bob.address).stdout
+        assert " 40 received" in report and "duplicates" not in report
+
+    ann, bob = bed.node("ann"), bed.node("bob")
+    bed.wire(ann, bob, mtu=2000)
+    ann.start()
+    bob.start()
+    ann.await_reach(bob.address)
+    burst()
+    ann.ip("link set to-bob mtu 1280")
+    bob.ip("link set to-ann mtu 1280")
+    burst()
+    assert bob.call("counters")["refused_malformed"] == 0
+
+
 def test_wire_without_ipv6_names_the_cure(bed):
     ann, bob = bed.node("ann"), bed.host("bob")
     bed.cable(ann, bob)
