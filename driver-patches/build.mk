@@ -29,6 +29,7 @@ dkms-tree:
 module:
 	@test -d $(KERNEL_BUILD) || { echo "$(KERNEL_BUILD) is missing;" \
 		"install linux-headers-$(KERNEL_RELEASE)" >&2; exit 1; }
+	@rm -f $(MODULE_DIR)/*.[ch] $(MODULE_DIR)/lib/*/*.[ch]
 	@$(MAKE) -s dkms-tree DKMS_TREE=$(MODULE_DIR)
 	$(MAKE) -s -C $(KERNEL_BUILD) M=$(abspath $(MODULE_DIR)) \
 		KCFLAGS='$(WERROR) -g0' CONFIG_DEBUG_INFO_BTF_MODULES= $(KBUILD_ARGS) modules
@@ -68,7 +69,9 @@ $(CHECKPATCH):
 		'*/scripts/checkpatch.pl' '*/scripts/spelling.txt' \
 		'*/scripts/const_structs.checkpatch'
 
-lint-module: $(CHECKPATCH)
+lint-module:
+	tools/deps/install kernel
+	$(MAKE) $(CHECKPATCH) module-for-6.1
 	$(CHECKPATCH) --no-tree --terse --strict --no-signoff $(SERIES)
 	$(CHECKPATCH) --no-tree --terse --file $(filter %.c %.h,$(MODULE_FILES))
 	$(MAKE) module-for-6.12 KBUILD_ARGS='C=2 CF=-Wsparse-error'

@@ -28,8 +28,6 @@ static int smaf_cmd_new_device(struct smaf_request *request)
 	const struct smaf_engine_config config = {
 		.node = nla_get_u32(attrs[SMAF_A_NODE]),
 		.queue_bytes = smaf_u32_or_zero(attrs[SMAF_A_QUEUE_BYTES]),
-		.numbers_before_wrap =
-			smaf_u32_or_zero(attrs[SMAF_A_NUMBERS_BEFORE_WRAP]),
 	};
 	u32 portid = request->info->snd_portid;
 	int err;

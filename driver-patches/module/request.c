@@ -32,7 +32,6 @@ static const struct nla_policy smaf_policy[SMAF_A_MAX + 1] = {
 	[SMAF_A_IFNAME] = { .type = NLA_NUL_STRING, .len = IFNAMSIZ - 1 },
 	[SMAF_A_NODE] = NLA_POLICY_MIN(NLA_U32, 1),
 	[SMAF_A_QUEUE_BYTES] = { .type = NLA_U32 },
-	[SMAF_A_NUMBERS_BEFORE_WRAP] = { .type = NLA_U32 },
 	[SMAF_A_INTERFACE] = NLA_POLICY_MAX(NLA_U8, SMAF_INTERFACES_MAX - 1),
 	[SMAF_A_RADIO_IFINDEX] = { .type = NLA_U32 },
 	[SMAF_A_KEY] = NLA_POLICY_NESTED(smaf_key_policy),

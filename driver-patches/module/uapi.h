@@ -19,7 +19,7 @@
 enum smaf_cmd {
 	SMAF_CMD_UNSPEC,
 	/*
-	 * IFNAME, NODE, [QUEUE_BYTES], [NUMBERS_BEFORE_WRAP]; replies IFINDEX.
+	 * IFNAME, NODE, [QUEUE_BYTES]; replies IFINDEX.
 	 * The sending socket owns the new device: it gets the notices, and
 	 * the device goes when it closes.
 	 */
@@ -43,7 +43,7 @@ enum smaf_cmd {
 	SMAF_CMD_CHECK,
 	/* ROUTE_COUNT, OWNER_COUNT. Starts a draft, discarding any other. */
 	SMAF_CMD_BEGIN_TABLE,
-	/* ROUTE*, OWNER*, in the table's order. An error discards the draft. */
+	/* ROUTE*, OWNER*, in the table's order. After an error, begin again. */
 	SMAF_CMD_EXTEND_TABLE,
 	/* Replaces the table with the draft, if that is whole and valid. */
 	SMAF_CMD_COMMIT_TABLE,
@@ -78,7 +78,6 @@ enum smaf_attr {
 	SMAF_A_IFNAME, /* string */
 	SMAF_A_NODE, /* u32 */
 	SMAF_A_QUEUE_BYTES, /* u32 */
-	SMAF_A_NUMBERS_BEFORE_WRAP, /* u32 */
 	SMAF_A_INTERFACE, /* u8, the engine's index */
 	SMAF_A_RADIO_IFINDEX, /* u32 */
 	SMAF_A_KEY, /* enum smaf_key_attr */
