@@ -69,9 +69,12 @@ $(CHECKPATCH):
 		'*/scripts/checkpatch.pl' '*/scripts/spelling.txt' \
 		'*/scripts/const_structs.checkpatch'
 
+# checkpatch would take a patch that git tracks for a source file, hence stdin.
 lint-module:
 	tools/deps/install kernel
 	$(MAKE) $(CHECKPATCH) module-for-6.1
-	$(CHECKPATCH) --no-tree --terse --strict --no-signoff $(SERIES)
+	for patch in $(SERIES); do \
+		$(CHECKPATCH) --no-tree --terse --strict --no-signoff - <$$patch || exit; \
+	done
 	$(CHECKPATCH) --no-tree --terse --file $(filter %.c %.h,$(MODULE_FILES))
 	$(MAKE) module-for-6.12 KBUILD_ARGS='C=2 CF=-Wsparse-error'
