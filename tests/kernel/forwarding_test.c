@@ -162,9 +162,12 @@ static void busy_destinations_are_read_latest_first(void **state)
 	assert_int_equal(
 		node->commands->read_busy(node->socket, busy, RIG_NODES), 0);
 	for (smaf_node id = FIRST; id <= SECOND; id++) {
+		uint64_t frames = rig_counters(node).frames_received;
+
 		rig_route(node, id, id, 0);
 		rig_send(node, id, 0);
-		rig_wait_for(rig, NODE(rig, id)->delivered_count);
+		/* Until the report is in, a repeat would count as traffic. */
+		rig_wait_for(rig, rig_counters(node).frames_received > frames);
 	}
 	assert_int_equal(node->commands->read_busy(node->socket, busy, 1), 1);
 	assert_int_equal(busy[0], SECOND);
