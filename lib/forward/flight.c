@@ -18,6 +18,7 @@ void smaf_flight_end(struct smaf_engine *engine, struct smaf_flight *flight)
 	revoke(flight);
 	smaf_packets_free(engine, &flight->packets);
 	flight->queue->flights--;
+	flight->queue->flying_packets -= flight->packet_count;
 	smaf_list_move(&engine->spare_flights, &flight->node);
 }
 
@@ -67,6 +68,8 @@ void smaf_flight_launch(struct smaf_engine *engine, struct smaf_iface *iface,
 	flight->set = *set;
 	memset(flight->custody, SMAF_UNKNOWN, sizeof(flight->custody));
 	flight->counter = iface->counter + 1;
+	if (!flight->tries)
+		flight->first_counter = flight->counter;
 	flight->serial = ++queue->serial;
 	set_patience(engine, iface, flight, flight->tries++);
 
@@ -109,7 +112,6 @@ static unsigned int awaited_rank(const struct smaf_flight *flight)
 static void grant(struct smaf_engine *engine, struct smaf_flight *flight,
 		  struct smaf_link *link)
 {
-	revoke(flight);
 	flight->granted = link;
 	link->grants++;
 	link->grant_due = true;
@@ -122,6 +124,7 @@ static bool overdue(struct smaf_engine *engine, const struct smaf_iface *iface,
 		    const struct smaf_flight *flight)
 {
 	return flight->queue->serial >= flight->poll_serial ||
+	       2 * flight->queue->flying_packets >= smaf_flying_limit(engine) ||
 	       (uint16_t)(iface->next_number - flight->number) >=
 		       SMAF_WINDOW / 2 ||
 	       (urgent(flight) && !smaf_must_wait(engine, flight->urgent_us)) ||
@@ -141,11 +144,12 @@ struct smaf_flight *smaf_flights_review(struct smaf_engine *engine,
 			repeat = repeat ? repeat : flight;
 			continue;
 		}
-		link = flight->set.relays[rank];
-		if (flight->custody[rank] == SMAF_HOLDING && !flight->granted)
-			grant(engine, flight, link);
-		else if (flight->granted && flight->granted->stats.silent)
+		if (flight->granted && flight->granted->stats.silent)
 			revoke(flight);
+		link = flight->granted ? flight->granted :
+					 flight->set.relays[rank];
+		if (!flight->granted && flight->custody[rank] == SMAF_HOLDING)
+			grant(engine, flight, link);
 		if (!link->poll.open && overdue(engine, iface, flight))
 			smaf_poll_ask(link);
 	}
@@ -265,6 +269,9 @@ bool smaf_flights_on_report(struct smaf_engine *engine,
 			i < count ? states[i / 4] >> i % 4 * 2 & 3 :
 				    SMAF_MISSED;
 
+		/* Then the report is of an older frame with this number. */
+		if (heard < flight->first_counter)
+			continue;
 		/* A frame is missed only once a later one has been heard. */
 		if (custody == SMAF_TAKEN)
 			smaf_flight_end(engine, flight);

@@ -31,12 +31,12 @@ struct smaf_flight {
 	struct smaf_set set; /* of its latest transmission */
 	uint8_t custody[SMAF_RELAYS_MAX];
 	struct smaf_link *granted;
-	uint64_t counter;
+	uint64_t first_counter, counter; /* of its first and latest frame */
 	uint64_t poll_serial, poll_us; /* it has waited enough at either */
 	uint64_t urgent_us; /* or at this, if it is urgent */
 	uint64_t serial;
 	uint16_t number;
-	uint16_t bytes;
+	uint16_t bytes, packet_count;
 	uint8_t tries;
 };
 

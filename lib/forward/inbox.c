@@ -142,7 +142,7 @@ static bool hold(struct smaf_engine *engine, const struct smaf_arrival *arrival,
 static bool read_data(const uint8_t *body, size_t length, smaf_port ours,
 		      struct data *data)
 {
-	size_t relay_count = body[7];
+	size_t relay_count = body[8];
 
 	if (length < SMAF_DATA_BYTES + relay_count * SMAF_PORT_BYTES)
 		return false;
@@ -170,7 +170,7 @@ bool smaf_inbox_on_data(struct smaf_engine *engine,
 		return false;
 	smaf_crowd_rival(&arrival->iface->crowd, engine->now_us,
 			 &arrival->link->crowd_period);
-	move_window(engine, arrival, data.number - body[6]);
+	move_window(engine, arrival, smaf_load(body + 6, 2));
 	if (data.rank < 0 || !in_window(inbox, data.number))
 		return true;
 
@@ -219,12 +219,10 @@ bool smaf_inbox_on_grant(struct smaf_engine *engine,
 	size_t count = (length - SMAF_GRANT_BYTES) * 8;
 	uint16_t first = smaf_load(body + SMAF_PORT_BYTES, 2);
 
-	if (count > SMAF_WINDOW)
-		return false;
 	if (smaf_load(body, SMAF_PORT_BYTES) != arrival->iface->port)
 		return true;
 
-	for (size_t i = 0; i < count; i++) {
+	for (size_t i = 0; i < SMAF_MIN(count, SMAF_WINDOW); i++) {
 		uint16_t number = first + i;
 
 		if (!(body[SMAF_GRANT_BYTES + i / 8] >> i % 8 & 1) ||

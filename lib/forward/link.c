@@ -80,7 +80,9 @@ static struct smaf_tally *advance_tally(struct smaf_link *link, smaf_rate rate,
 					uint16_t count)
 {
 	struct smaf_link_stats *stats = &link->stats;
+	const struct smaf_last_tally now = { link->counter, count };
 	unsigned int i = 0;
+	uint16_t step;
 
 	while (i < stats->tally_count && stats->tallies[i].rate != rate)
 		i++;
@@ -89,10 +91,14 @@ static struct smaf_tally *advance_tally(struct smaf_link *link, smaf_rate rate,
 	if (i == stats->tally_count) {
 		stats->tallies[stats->tally_count++] =
 			(struct smaf_tally){ .rate = rate };
-		link->last_tallies[i] = count;
+		link->last_tallies[i] = now;
 	}
-	stats->tallies[i].sent += (uint16_t)(count - link->last_tallies[i]);
-	link->last_tallies[i] = count;
+
+	/* More long frames than frames: it dropped the rate and began anew. */
+	step = count - link->last_tallies[i].count;
+	if (step <= now.counter - link->last_tallies[i].counter)
+		stats->tallies[i].sent += step;
+	link->last_tallies[i] = now;
 	return &stats->tallies[i];
 }
 

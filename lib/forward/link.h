@@ -23,11 +23,15 @@ struct smaf_link {
 	uint8_t accepted[SMAF_REPLAY_WINDOW / 8];
 
 	struct smaf_link_stats stats;
-	uint16_t last_tallies[SMAF_RATES_MAX];
+	struct smaf_last_tally {
+		uint32_t counter;
+		uint16_t count;
+	} last_tallies[SMAF_RATES_MAX];
 
 	uint32_t crowd_period;
 
 	struct smaf_poll poll;
+	struct smaf_timing timing; /* on a wire */
 	uint32_t grants; /* frames granted to it and not known to be taken */
 	bool grant_due;
 

@@ -36,6 +36,15 @@ static inline bool smaf_list_empty(const struct smaf_list *list)
 	return list->next == list;
 }
 
+static inline unsigned int smaf_list_count(const struct smaf_list *list)
+{
+	unsigned int count = 0;
+
+	for (const struct smaf_list *at = list->next; at != list; at = at->next)
+		count++;
+	return count;
+}
+
 /* Puts @node before @at: at the tail, if @at is the list itself. */
 static inline void smaf_list_add(struct smaf_list *at, struct smaf_list *node)
 {

@@ -96,8 +96,7 @@ bool smaf_packets_valid(const uint8_t *at, const uint8_t *end)
 	do {
 		size_t bytes;
 
-		if (left < SMAF_PACKET_HEADER_BYTES ||
-		    payload_bytes(at) > SMAF_MTU)
+		if (left < SMAF_PACKET_HEADER_BYTES)
 			return false;
 		bytes = SMAF_PACKET_HEADER_BYTES + payload_bytes(at);
 		if (bytes > left)
@@ -112,10 +111,14 @@ bool smaf_packets_read(struct smaf_engine *engine, const uint8_t *at,
 		       const uint8_t *end, struct smaf_list *packets)
 {
 	while (at < end) {
-		struct smaf_packet *packet =
-			smaf_packet_new(engine, at + SMAF_PACKET_HEADER_BYTES,
-					payload_bytes(at));
+		struct smaf_packet *packet = NULL;
 
+		if (payload_bytes(at) > SMAF_MTU)
+			engine->counters.dropped_too_large++;
+		else
+			packet = smaf_packet_new(engine,
+						 at + SMAF_PACKET_HEADER_BYTES,
+						 payload_bytes(at));
 		if (!packet) {
 			smaf_packets_free(engine, packets);
 			return false;

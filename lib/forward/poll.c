@@ -7,6 +7,8 @@
 #define TIMING_STALE_US 500000
 /* What a process on a busy host may take to answer over a fast wire. */
 #define WIRE_TIMEOUT_MIN_US 2000
+/* Until it has answered once, it may be at the far end of a tunnel. */
+#define WIRE_FIRST_TIMEOUT_US 100000
 #define SILENT_POLL_MIN_US 50000
 
 void smaf_poll_ask(struct smaf_link *link)
@@ -38,6 +40,13 @@ void smaf_poll_sent(struct smaf_engine *engine, struct smaf_link *link,
 	if (!poll->first_counter)
 		poll->first_counter = counter;
 	engine->counters.polls_sent++;
+}
+
+/* A radio's neighbors share their delay; those on a wire may be near or far. */
+static struct smaf_timing *timing_of(struct smaf_link *link)
+{
+	return smaf_iface_is_wire(link->iface) ? &link->timing :
+						 &link->iface->timing;
 }
 
 static void sample(struct smaf_engine *engine, struct smaf_timing *timing,
@@ -87,7 +96,7 @@ void smaf_poll_answered(struct smaf_engine *engine, struct smaf_link *link,
 				      poll->unanswered ? heard :
 							 poll->first_counter);
 	if (asked_us <= engine->now_us)
-		sample(engine, &link->iface->timing, engine->now_us - asked_us);
+		sample(engine, timing_of(link), engine->now_us - asked_us);
 	smaf_pacer_reported(engine, &link->iface->pacer, heard);
 	set_silent(engine, link, false);
 
@@ -109,13 +118,14 @@ void smaf_poll_heard(struct smaf_engine *engine, struct smaf_link *link)
 }
 
 static uint32_t usual_wait_us(struct smaf_engine *engine,
-			      const struct smaf_link *link)
+			      struct smaf_link *link)
 {
-	struct smaf_timing *timing = &link->iface->timing;
+	struct smaf_timing *timing = timing_of(link);
 	smaf_rate rate = link->poll.unanswered < SMAF_POLLS_ROBUST ?
 				 link->neighbor.short_rate :
 				 link->neighbor.robust_rate;
-	uint32_t least_us = WIRE_TIMEOUT_MIN_US;
+	uint32_t least_us = timing->sampled_us ? WIRE_TIMEOUT_MIN_US :
+						 WIRE_FIRST_TIMEOUT_US;
 
 	if (!smaf_iface_is_wire(link->iface)) {
 		if (engine->now_us - timing->sampled_us > TIMING_STALE_US)
@@ -131,8 +141,7 @@ static uint32_t usual_wait_us(struct smaf_engine *engine,
 	return SMAF_MAX(timing->mean_us + 3 * timing->deviation_us, least_us);
 }
 
-static uint32_t wait_us(struct smaf_engine *engine,
-			const struct smaf_link *link)
+static uint32_t wait_us(struct smaf_engine *engine, struct smaf_link *link)
 {
 	unsigned int unanswered = link->poll.unanswered;
 	uint32_t us = usual_wait_us(engine, link);

@@ -26,7 +26,7 @@ struct smaf_poll {
 	uint64_t timeout_us; /* 0 until the frame that it times has left */
 };
 
-/* How long answers take on one interface. */
+/* How long answers take. */
 struct smaf_timing {
 	uint32_t mean_us, deviation_us;
 	uint64_t sampled_us;

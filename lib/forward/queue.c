@@ -349,9 +349,18 @@ void smaf_queues_shed(struct smaf_engine *engine)
 {
 	struct smaf_queue *queue, *longest = NULL;
 
-	smaf_list_for_each(queue, &engine->turns, node)
+	smaf_list_for_each(queue, &engine->turns, node) {
+		if (!smaf_list_empty(&queue->returned)) {
+			smaf_packet_free(engine,
+					 smaf_list_first(&queue->returned,
+							 struct smaf_packet,
+							 node));
+			engine->counters.dropped_queue_full++;
+			return;
+		}
 		if (queue->count > (longest ? longest->count : 0))
 			longest = queue;
+	}
 	if (longest)
 		shed(engine, longest);
 }

@@ -52,7 +52,7 @@ struct smaf_queue {
 	uint64_t acks_since_us;
 
 	/* The sender's. Serials count this queue's transmissions. */
-	uint32_t flights;
+	uint32_t flights, flying_packets;
 	uint64_t serial;
 	uint64_t urgent_serial; /* frames up to here want a report at once */
 
@@ -84,7 +84,7 @@ uint32_t smaf_queue_pause_us(const struct smaf_queue *queue);
 
 /* Follows a new table. */
 void smaf_queues_reroute(struct smaf_engine *engine);
-/* Drops one packet of the longest queue. */
+/* Drops one packet: a returned one, or else one of the longest queue. */
 void smaf_queues_shed(struct smaf_engine *engine);
 /* Drops packets that have outlived SMAF_LIFETIME_US. */
 void smaf_queues_sweep(struct smaf_engine *engine);

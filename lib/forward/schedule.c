@@ -100,7 +100,8 @@ bool smaf_schedule_plan(struct smaf_engine *engine, struct smaf_iface *iface,
 		struct smaf_packet *packet;
 		unsigned int others;
 
-		if (queue->flights >= flights_max)
+		if (queue->flights >= flights_max ||
+		    queue->flying_packets >= smaf_flying_limit(engine))
 			continue;
 		packet = smaf_queue_peek(engine, queue);
 		if (!packet)
@@ -130,6 +131,8 @@ static struct smaf_flight *new_flight(struct smaf_engine *engine,
 	flight->tries = 0;
 	flight->bytes = smaf_queue_take(engine, queue, PACKETS_ROOM_BYTES,
 					&flight->packets);
+	flight->packet_count = smaf_list_count(&flight->packets);
+	queue->flying_packets += flight->packet_count;
 	queue->flights++;
 	return flight;
 }
@@ -149,7 +152,7 @@ void smaf_schedule_write(struct smaf_engine *engine, struct smaf_iface *iface,
 
 	at = smaf_store(at, plan->queue->destination, 4);
 	at = smaf_store(at, flight->number, 2);
-	*at++ = flight->number - smaf_flights_oldest(iface);
+	at = smaf_store(at, smaf_flights_oldest(iface), 2);
 	*at++ = set->count;
 	for (unsigned int rank = 0; rank < set->count; rank++)
 		at = smaf_store(at, set->relays[rank]->neighbor.port,

@@ -101,6 +101,12 @@ static inline bool smaf_must_wait(struct smaf_engine *engine, uint64_t until_us)
 	return true;
 }
 
+/* Packets in flight cannot be shed, so one queue may have only so many. */
+static inline uint32_t smaf_flying_limit(const struct smaf_engine *engine)
+{
+	return engine->pool.limit / 4;
+}
+
 /* Packets that came before this time have been here too long. */
 static inline uint64_t smaf_expired_before(const struct smaf_engine *engine)
 {

@@ -67,7 +67,7 @@ static bool request_rides(const struct frame *frame,
 /* A neighbor that needs a frame now, and for whom @data, if any, won't do. */
 static struct smaf_link *find_needy(struct smaf_engine *engine,
 				    struct smaf_iface *iface,
-				    const struct frame *data)
+				    const struct frame *data, bool answers_only)
 {
 	struct smaf_link *link;
 
@@ -76,7 +76,7 @@ static struct smaf_link *find_needy(struct smaf_engine *engine,
 		    (data ? !answer_rides(data, link) :
 			    !smaf_must_wait(engine, link->inbox.reply_us)))
 			return link;
-		if ((link->poll.due || link->grant_due) &&
+		if (!answers_only && (link->poll.due || link->grant_due) &&
 		    !(data && request_rides(data, link)))
 			return link;
 	}
@@ -250,7 +250,7 @@ static bool send_next(struct smaf_engine *engine, struct smaf_iface *iface)
 	struct smaf_link *needy;
 	struct smaf_plan plan;
 	struct frame data;
-	bool planned;
+	bool planned, resting;
 
 	smaf_pacer_run(engine, iface);
 	watch_links(engine, iface);
@@ -263,11 +263,13 @@ static bool send_next(struct smaf_engine *engine, struct smaf_iface *iface)
 		      SMAF_FRAME_MAX_BYTES);
 		data.set = &plan.set;
 	}
-	needy = find_needy(engine, iface, planned ? &data : NULL);
 
 	/* While we rest, only answers go: a poll can wait for our turn. */
-	if (needy && (needy->inbox.answer_due || !iface->crowd.rest_us ||
-		      smaf_pacer_has_room(engine, iface, true)))
+	resting = iface->crowd.rest_us &&
+		  !smaf_pacer_has_room(engine, iface, true);
+	needy = find_needy(engine, iface, planned && !resting ? &data : NULL,
+			   resting);
+	if (needy)
 		send_short(engine, needy);
 	else if (iface->control_count)
 		send_control(engine, iface);

@@ -40,8 +40,7 @@ enum {
 enum smaf_record {
 	SMAF_RECORD_CONTROL = 1, /* a message for lib/mesh */
 	SMAF_RECORD_TALLIES, /* (rate 2, long frames sent 2)... */
-	SMAF_RECORD_DATA, /* destination 4, number 2, age 1, n 1, port...,
-			     packet... */
+	SMAF_RECORD_DATA, /* node 4, number 2, oldest 2, n 1, relays, packets */
 	SMAF_RECORD_POLL, /* oldest 2, (port 5, id 1)... */
 	SMAF_RECORD_REPORT, /* port 5, heard 2, first 2, two bits a frame */
 	SMAF_RECORD_GRANT, /* port 5, first 2, one bit a frame */
@@ -49,7 +48,7 @@ enum smaf_record {
 };
 
 #define SMAF_TALLY_BYTES 4
-#define SMAF_DATA_BYTES 8
+#define SMAF_DATA_BYTES 9
 #define SMAF_POLL_BYTES 2
 #define SMAF_POLL_ENTRY_BYTES 6
 #define SMAF_REPORT_BYTES 9
@@ -73,7 +72,7 @@ enum smaf_custody {
 #define SMAF_PACKET_HEADER_BYTES 16
 
 enum {
-	SMAF_PACKET_KIND = 0x07,
+	SMAF_PACKET_KIND = 0x03,
 	SMAF_PACKET_IP = 1,
 	SMAF_PACKET_ROUTED = 2, /* a message for lib/mesh */
 	SMAF_PACKET_TRACED = 0x08,

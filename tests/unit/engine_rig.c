@@ -56,9 +56,9 @@ static void describe(struct rig *rig, struct rig_frame *frame, size_t length)
 		frame->records |= 1 << (at[0] >> 3);
 		if (at[0] >> 3 != SMAF_RECORD_DATA)
 			continue;
-		frame->relay_count = at[9];
+		frame->relay_count = at[10];
 		frame->packet = smaf_load(at + 2 + SMAF_DATA_BYTES +
-						  at[9] * SMAF_PORT_BYTES +
+						  at[10] * SMAF_PORT_BYTES +
 						  SMAF_PACKET_HEADER_BYTES + 4,
 					  2);
 	}

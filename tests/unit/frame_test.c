@@ -198,7 +198,8 @@ static void frame_at_a_rate_other_than_claimed_is_noted(void **state)
 /* clang-format off */
 static const uint8_t version_1_records[] = {
 	0xf8, 2, 0xaa, 0xbb,			/* an unknown type */
-	0x18, 54, 0, 0, 0, 2, 0x12, 0x36, 2,	/* data for node 2 */
+	0x18, 55, 0, 0, 0, 2,			/* data for node 2 */
+	0x12, 0x36, 0x12, 0x34,
 	2, 0, 0, 0, 3, 0, 0, 0, 0, 2, 0,	/* through 3, then 2 */
 	0x08, 20, 0, 0, 0, 9, 0, 1, 0, 0, 0, 5, 0, 64, 0, 3,
 	0x45, 0, 0, 20, 0, 77, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
@@ -235,10 +236,40 @@ static void packet_older_than_its_destination_is_not_delivered(void **state)
 
 	/* The node has run for 10 ms. */
 	memcpy(records, version_1_records, sizeof(records));
-	records[39] = 11;
+	records[40] = 11;
 	rig_inject(rig, 1, 0, 0x10005, records, sizeof(records));
 	assert_int_equal(rig->nodes[1].delivered.count, 0);
 	assert_int_equal(rig_counters(rig, 1).dropped_duplicate, 1);
+}
+
+static void packet_over_our_mtu_is_missed_and_the_poll_answered(void **state)
+{
+	const size_t extra = SMAF_MTU + 1 - 20, data_end = 4 + 2 + 55;
+	uint8_t records[sizeof(version_1_records) + SMAF_MTU] = { 0 };
+	struct rig *rig = *state;
+
+	memcpy(records, version_1_records, data_end);
+	memcpy(records + data_end + extra, version_1_records + data_end,
+	       sizeof(version_1_records) - data_end);
+	smaf_store(records + 4, 0x1800 + 55 + extra, 2);
+	smaf_store(records + 25, 0x0800 + 20 + extra, 2);
+	rig_inject(rig, 1, 0, 0x10005, records,
+		   sizeof(version_1_records) + extra);
+	rig_run(rig, 2000);
+	assert_int_equal(rig_counters(rig, 1).dropped_too_large, 1);
+	assert_int_equal(rig_counters(rig, 1).reports_sent, 1);
+}
+
+static void tally_that_begins_anew_is_no_loss(void **state)
+{
+	const uint8_t high[] = { 0x10, 4, 0x20, 0x02, 0x01, 0x00 };
+	const uint8_t anew[] = { 0x10, 4, 0x20, 0x02, 0x00, 0x01 };
+	struct rig *rig = *state;
+
+	rig_inject(rig, 1, 0, 1000, high, sizeof(high));
+	rig_inject(rig, 1, 0, 1010, anew, sizeof(anew));
+	assert_int_equal(rig_link(rig, 1, 0).tallies[0].rate, 0x2002);
+	assert_int_equal(rig_link(rig, 1, 0).tallies[0].sent, 0);
 }
 
 /* Opened as the protocol's text says, with none of the engine's code. */
@@ -266,16 +297,16 @@ static void version_1_seal_is_as_documented(void **state)
 
 static void record_cut_short_is_refused(void **state)
 {
-	uint8_t records[SMAF_RECORD_HEADER_BYTES + 54];
+	uint8_t records[SMAF_RECORD_HEADER_BYTES + 55];
 	struct rig *rig = *state;
 
 	memcpy(records, version_1_records + 4, sizeof(records));
-	for (uint8_t length = 0; length < 54; length++) {
+	for (uint8_t length = 0; length < 55; length++) {
 		records[1] = length;
 		rig_inject(rig, 1, 0, 0x10000 + length, records, 2 + length);
 	}
 	rig_inject(rig, 1, 0, 0x20000, version_1_records, 30);
-	assert_int_equal(rig_counters(rig, 1).refused_malformed, 55);
+	assert_int_equal(rig_counters(rig, 1).refused_malformed, 56);
 	assert_int_equal(rig->nodes[1].delivered.count, 0);
 }
 
@@ -294,6 +325,8 @@ int main(void)
 		rig_test(frame_at_a_rate_other_than_claimed_is_noted),
 		rig_test(version_1_records_get_a_version_1_report),
 		rig_test(packet_older_than_its_destination_is_not_delivered),
+		rig_test(packet_over_our_mtu_is_missed_and_the_poll_answered),
+		rig_test(tally_that_begins_anew_is_no_loss),
 		rig_test(version_1_seal_is_as_documented),
 		rig_test(record_cut_short_is_refused),
 	};

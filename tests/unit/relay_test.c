@@ -226,6 +226,63 @@ static void packets_with_nowhere_to_go_expire(void **state)
 		counters.dropped_queue_delay + counters.dropped_retry_limit, 8);
 }
 
+/* Relay 2 is slow to answer, so relay 3 gets the grants, and then it dies. */
+static bool granted_relay_dies(struct rig *rig, const struct rig_frame *frame,
+			       int receiver)
+{
+	rig->script |= has(frame, SMAF_RECORD_GRANT);
+	if (receiver == 1 && frame->packet >= 0)
+		return true;
+	return rig->script ? frame->sender == 3 || receiver == 3 :
+			     frame->sender == 2;
+}
+
+static void frames_granted_to_a_dead_relay_go_to_another(void **state)
+{
+	struct rig *rig = *state;
+
+	rig_route(rig, 0, RIG_NODES, "123");
+	for (int relay = 1; relay < RIG_NODES; relay++)
+		rig_route(rig, relay, RIG_NODES, "");
+	rig->loses = granted_relay_dies;
+	rig_send(rig, 0, RIG_NODES, 0, 60, SMAF_MTU);
+	rig_run(rig, 3 * SECOND_US);
+	assert_int_equal(rig->nodes[2].relayed.count, 60);
+}
+
+static void dead_relay_leaves_memory_for_other_traffic(void **state)
+{
+	struct rig *rig = *state;
+
+	rig_route(rig, 0, 1, "1");
+	rig_route(rig, 2, 0, "0");
+	rig->loses = first_is_dead;
+	for (int id = 0; id < 100; id++) {
+		rig_send(rig, 0, 1, 0, 400, 40);
+		rig_send(rig, 2, 0, id, 1, 100);
+		rig_run(rig, 10000);
+	}
+	rig_run(rig, 100000);
+	rig_assert_in_order(&rig->nodes[0].delivered, 100);
+}
+
+static void report_from_before_a_frame_does_not_finish_it(void **state)
+{
+	/* Frame 0xffec is taken, says one who last heard counter 0xffec. */
+	const uint8_t stale[] = { 0x28, 10,   0,    0,	  0,	1,
+				  0,	0xff, 0xec, 0xff, 0xec, SMAF_TAKEN };
+	struct rig *rig = *state;
+
+	rig_route(rig, 0, 1, "1");
+	rig->loses = first_is_dead;
+	rig_send(rig, 0, 1, 0, 1, SMAF_MTU);
+	rig_run(rig, 2000);
+	rig_inject(rig, 0, 3, 70000, stale, sizeof(stale));
+	rig->loses = NULL;
+	rig_run(rig, SECOND_US);
+	assert_int_equal(rig->nodes[1].delivered.count, 1);
+}
+
 static void loop_ends(void **state)
 {
 	struct rig *rig = *state;
@@ -381,6 +438,9 @@ int main(void)
 		rig_test(steady_traffic_does_not_hide_a_dead_relay),
 		rig_test(packets_follow_a_new_route_out_of_a_dead_end),
 		rig_test(packets_with_nowhere_to_go_expire),
+		rig_test(frames_granted_to_a_dead_relay_go_to_another),
+		rig_test(dead_relay_leaves_memory_for_other_traffic),
+		rig_test(report_from_before_a_frame_does_not_finish_it),
 		rig_test(loop_ends),
 		rig_test(wait_for_a_lost_packet_is_bounded),
 		rig_test(order_is_kept_while_a_slow_branch_catches_up),
