@@ -18,6 +18,7 @@ struct crowd {
 	struct smaf_interface interface;
 	uint64_t now_us, nonces;
 	smaf_port admitted[SMAF_NEIGHBORS_MAX];
+	uint8_t probe[SMAF_CONTROL_MAX_BYTES]; /* the latest */
 	unsigned int admitted_count, opened, tables, limit_events;
 };
 
@@ -47,11 +48,15 @@ static void respond(struct crowd *crowd, const uint8_t *challenge)
 static int send_control(void *engine, uint8_t interface, smaf_rate rate,
 			const uint8_t *message, size_t length)
 {
+	struct crowd *crowd = engine;
+
+	if (length == sizeof(crowd->probe))
+		memcpy(crowd->probe, message, length);
 	for (size_t at = 0, bytes; at < length && message[at];
 	     at += 3 + bytes) {
 		bytes = smaf_load(message + at + 1, 2);
 		for (size_t i = 0; message[at] == 2 && i < bytes; i += 15)
-			respond(engine, message + at + 3 + i);
+			respond(crowd, message + at + 3 + i);
 	}
 	return 0;
 }
@@ -243,6 +248,40 @@ static void fresh_engine_is_told_everything_again(void **state)
 	assert_true(crowd->tables > 0);
 }
 
+static uint32_t mix(uint32_t hash, uint32_t value)
+{
+	uint32_t x = (hash ^ value) * 0x9e3779b1;
+
+	return x ^ x >> 15;
+}
+
+/* Written from docs/routing.md, with none of the constants of lib/mesh. */
+static void probe_is_laid_out_as_specified(void **state)
+{
+	static const uint8_t body[] = { 1, 1, 'a', 4,	10, 0, 0, 0,
+					9, 4, 32,  192, 0,  2, 7 };
+	const struct smaf_announcement address = { { 4, 32, { 192, 0, 2, 7 } },
+						   9 };
+	struct crowd *crowd = *state;
+	const uint8_t *digests = crowd->probe + 6, *advert = digests + 64;
+	uint32_t hash;
+
+	smaf_mesh_set_name(crowd->mesh, "a");
+	assert_int_equal(smaf_mesh_set_prefixes(crowd->mesh, &address, 1), 0);
+	for (; crowd->now_us < NET_S; crowd->now_us += STEP_US)
+		smaf_mesh_run(crowd->mesh, crowd->now_us);
+
+	assert_memory_equal(crowd->probe, "\x03\x00\x43\x01", 4);
+	assert_memory_equal(advert, "\x04\x00\x1f\0\0\0\x01\0\0\0\0\x01\0\0",
+			    14);
+	assert_memory_equal(advert + 19, body, sizeof(body));
+	hash = mix(mix(mix(0, SELF), 1), smaf_load(advert + 14, 2));
+	for (uint32_t bucket = 0; bucket < 16; bucket++)
+		assert_int_equal(smaf_load(digests + 4 * bucket, 4),
+				 bucket == mix(0, SELF) >> 28 ? hash : 0);
+	assert_int_equal(crowd->probe[SMAF_CONTROL_MAX_BYTES - 1], 0);
+}
+
 #define crowd_test(test) cmocka_unit_test_setup_teardown(test, setup, teardown)
 
 int main(void)
@@ -251,6 +290,7 @@ int main(void)
 		crowd_test(neighbors_stop_at_the_limit_and_all_are_advertised),
 		crowd_test(endless_replayed_sessions_keep_no_live_node_out),
 		crowd_test(fresh_engine_is_told_everything_again),
+		crowd_test(probe_is_laid_out_as_specified),
 	};
 
 	return cmocka_run_group_tests_name("mesh crowd", tests, NULL, NULL);
