@@ -20,11 +20,9 @@ static size_t field_bytes(const uint8_t *field)
 
 bool mesh_advert_valid(const uint8_t *value, size_t length)
 {
-	struct mesh_advert_header header = mesh_advert_header(value);
 	size_t at = MESH_ADVERT_HEADER_BYTES;
 
-	if (!header.node || header.part >= SMAF_ADVERT_PARTS_MAX ||
-	    length - at > SMAF_ADVERT_MAX_BYTES)
+	if (!mesh_advert_header(value).node)
 		return false;
 	while (at + MESH_FIELD_HEADER_BYTES <= length)
 		at += field_bytes(value + at);

@@ -83,6 +83,13 @@ void mesh_learn_advert(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
 		mesh_database_advert(&mesh->database, header.node, header.part);
 
 	mesh->work += 2;
+	/* A later version may have raised these: the rest of its message
+	 * counts. */
+	if (header.part >= SMAF_ADVERT_PARTS_MAX ||
+	    length - MESH_ADVERT_HEADER_BYTES > SMAF_ADVERT_MAX_BYTES) {
+		mesh->counters.refused_limit++;
+		return;
+	}
 	if (old && header.version == old->header.version)
 		mesh_flood_overhear(mesh, arrival, old);
 	else if (old && header.version < old->header.version)

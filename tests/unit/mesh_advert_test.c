@@ -213,6 +213,22 @@ unknown_item_is_skipped_and_a_cut_message_refused_whole(void **state)
 	assert_int_equal(net_status(net, 0).nodes, 4);
 }
 
+static void advert_past_our_limits_spoils_nothing_else(void **state)
+{
+	static const uint8_t body[SMAF_ADVERT_MAX_BYTES + 2];
+	uint8_t message[SMAF_CONTROL_MAX_BYTES], *end = message;
+	struct net *net = *state;
+
+	net_line(net, 2);
+	end = net_advert(end, STRANGER, SMAF_ADVERT_PARTS_MAX, 1, NULL, 0);
+	end = net_advert(end, STRANGER + 1, 0, 1, body, sizeof(body));
+	end = net_advert(end, STRANGER + 2, 0, 1, NULL, 0);
+	net_forge(net, 1, 0, message, end - message);
+	net_run(net, NET_MS);
+	assert_int_equal(net_counters(net, 0)->refused_limit, 2);
+	assert_int_equal(net_status(net, 0).nodes, 3);
+}
+
 static void origin_that_issues_too_fast_is_not_followed(void **state)
 {
 	struct net *net = *state;
@@ -328,6 +344,7 @@ int main(void)
 		net_test(odd_prefixes_are_refused_and_the_rest_is_kept),
 		net_test(
 			unknown_item_is_skipped_and_a_cut_message_refused_whole),
+		net_test(advert_past_our_limits_spoils_nothing_else),
 		net_test(origin_that_issues_too_fast_is_not_followed),
 		net_test(flood_of_adverts_leaves_memory_air_and_routes_intact),
 		net_test(advert_of_ours_that_cannot_be_passed_is_reported),
