@@ -12,14 +12,14 @@ for node in a b c d; do
 done
 reaches a d
 
-relay=$(ask a routes '.routes[] | select(.name == "d") | .relays[0].name')
-echo "relay=$relay"
-before=$(relayed_by "$relay")
-start_counting_reads "$relay"
+# The relays are equals, and may change places at any time.
+before=$(($(relayed_by b) + $(relayed_by c)))
+start_counting_reads b c
 echo "bytes=$(transfer a d --time 2)"
 echo "reads=$(stop_counting_reads)"
-echo "relayed=$(($(relayed_by "$relay") - before))"
+echo "relayed=$(($(relayed_by b) + $(relayed_by c) - before))"
 
+relay=$(ask a routes '.routes[] | select(.name == "d") | .relays[0].name')
 smaf-lab node "$relay" kill
 echo "devices_left=$(smaf-lab exec "$relay" ip -o link | grep -c smaf0)"
 reaches a d

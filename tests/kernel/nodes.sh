@@ -44,11 +44,14 @@ transfer() {
 	jq -e .end.sum_received.bytes /tmp/transfer
 }
 
-# Counts the datagrams that a node's daemon reads, from sockets of any kind.
+# Counts the datagrams that these nodes' daemons read, from sockets of any kind.
 start_counting_reads() {
 	echo >$tracing/trace
-	echo "common_pid == $(daemon_of "$1")" \
-		>$tracing/events/skb/skb_copy_datagram_iovec/filter
+	filter=
+	for node; do
+		filter="${filter:+$filter || }common_pid == $(daemon_of "$node")"
+	done
+	echo "$filter" >$tracing/events/skb/skb_copy_datagram_iovec/filter
 	echo 1 >$tracing/events/skb/skb_copy_datagram_iovec/enable
 }
 

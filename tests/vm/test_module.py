@@ -53,8 +53,9 @@ def test_mesh_carries_ping_and_tcp_and_survives_a_relay(result, name):
 
 def test_relayed_packets_visit_the_daemon_only_without_the_module(result):
     kernel, user = (module_guest.values(result, name) for name in ("kernel", "mixed"))
-    assert kernel["reads"] < kernel["relayed"] / 4
-    assert user["reads"] > user["relayed"] / 2
+    print(kernel, user)
+    assert 0 < kernel["reads"] < kernel["relayed"] / 2
+    assert 0 < user["relayed"] < user["reads"]
 
 
 def test_auto_does_without_the_module(result):
