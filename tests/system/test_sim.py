@@ -96,18 +96,13 @@ def test_all_of_the_channel_is_accounted_for():
     assert udp["airtime"]["data"] > 0.8
 
 
-@pytest.mark.parametrize("feedback", ["echo", "backlog"])
-def test_tcp_fills_a_clean_link_and_delays_pings(feedback):
+@pytest.mark.parametrize("feedback", ["echo", "backlog", "none"])
+def test_tcp_fills_a_clean_link_whatever_the_driver_tells(feedback):
     study = sim(CLEAN, *QUICK, "--phases", "tcp,ping,loaded", "--feedback", feedback)
     assert 0.7 < study["tcp"]["of_limit_min_share"] < 1
     assert study["ping"]["answered_share"] == 1
     assert 3 < study["ping"]["round_trip_median_ms"] < 6
     assert study["ping"]["round_trip_median_ms"] < study["loaded"]["round_trip_median_ms"]
-
-
-def test_udp_fills_a_clean_link_with_no_word_from_the_driver():
-    udp = sim(CLEAN, *QUICK, "--phases", "udp", "--feedback", "none")["udp"]
-    assert udp["of_limit_min_share"] > 0.8
 
 
 def test_flows_share_a_mesh_and_none_starves():
