@@ -377,6 +377,41 @@ void mesh_database_sweep(struct smaf_mesh *mesh)
 		grant_freed_room(mesh);
 }
 
+static bool fits(const struct mesh_database *database,
+		 const struct mesh_advert *advert, bool known)
+{
+	return (known || database->count < SMAF_NODES_MAX) &&
+	       database->bytes + advert->bytes <= STRANGERS_MAX_BYTES &&
+	       database->links + advert->links_listed <= SMAF_LINKS_MAX &&
+	       database->prefixes + advert->prefixes_listed <=
+		       SMAF_PREFIXES_MAX;
+}
+
+void mesh_database_make_room(struct smaf_mesh *mesh,
+			     const struct mesh_advert *advert)
+{
+	struct mesh_database *database = &mesh->database;
+	bool known = mesh_database_node(database, advert->header.node);
+	uint32_t count = database->count, kept = 0;
+
+	if (fits(database, advert, known))
+		return;
+	mesh->work += count;
+	for (uint32_t i = 0; i < count; i++) {
+		struct mesh_node *node = database->nodes[i];
+
+		if (!node->connected && !node->routed &&
+		    node->id != advert->header.node &&
+		    !fits(database, advert, known)) {
+			free_node(mesh, node);
+			database->count--;
+			continue;
+		}
+		database->ids[kept] = node->id;
+		database->nodes[kept++] = node;
+	}
+}
+
 bool mesh_database_init(struct smaf_mesh *mesh)
 {
 	mesh->database.self = add_node(mesh, mesh->id);

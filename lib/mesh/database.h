@@ -61,6 +61,10 @@ bool mesh_database_connects(const struct mesh_database *database, smaf_node id);
 enum mesh_urgency mesh_database_store(struct smaf_mesh *mesh,
 				      struct mesh_advert *advert);
 
+/* Forgets nodes that are out of reach until @advert fits, if need be. */
+void mesh_database_make_room(struct smaf_mesh *mesh,
+			     const struct mesh_advert *advert);
+
 void mesh_database_connect(struct smaf_mesh *mesh, struct mesh_node *node,
 			   bool connected);
 /* Forgets nodes that are long out of reach. */

@@ -62,6 +62,9 @@ static void accept(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
 	enum mesh_urgency urgency;
 
 	mesh->work += ADVERT_WORK + length / 8;
+	/* A flood of made-up nodes must not lock a real neighbor out. */
+	if (advert && header->node == arrival->neighbor->node)
+		mesh_database_make_room(mesh, advert);
 	urgency = advert ? mesh_database_store(mesh, advert) : MESH_UNCHANGED;
 	if (urgency == MESH_UNCHANGED)
 		return;

@@ -295,9 +295,11 @@ static void flood_of_adverts_leaves_memory_air_and_routes_intact(void **state)
 			(net->now_us - start_us) / 15);
 	assert_carries(net, 0, 2);
 
-	net_await(net, net_status(net, 0).nodes == 3, 70 * NET_S);
 	net_join(net, 0, 3, 1);
 	net_start(net, 3);
+	net_await(net, net_relay(net, 0, 3) == 3, 15 * NET_S);
+	assert_true(net_status(net, 0).nodes > SMAF_NODES_MAX / 2);
+	net_await(net, net_status(net, 0).nodes == 4, 100 * NET_S);
 	net_await(net,
 		  net_owner(net, 3,
 			    &(struct smaf_prefix){ 4, 32, { 192, 0, 2, 3 } }),
