@@ -177,9 +177,13 @@ static uint32_t frames_missed(void)
 static void replay_of_what_was_missed_flatters_no_link(void **state)
 {
 	struct sim_udp *udp = live_and_be_captured();
-	uint32_t missed = frames_missed();
+	uint32_t missed;
 
 	(void)state;
+	/* Until a node hears a later frame, it cannot tell one from a live one.
+	 */
+	sim_run(f.sim, SETTLE_US);
+	missed = frames_missed();
 	assert_true(missed > 0);
 	replay(true, 0);
 	assert_true(frames_missed() >= missed);
