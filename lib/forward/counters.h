@@ -42,7 +42,7 @@
 	X(refused_malformed, "Frames that could not be read") \
 	X(refused_version, "Frames of an unknown protocol version") \
 	X(refused_unauthentic, "Frames that no key opens") \
-	X(refused_replayed, "Frames that were seen before") \
+	X(refused_replayed, "Frames that were seen before or came too late") \
 	X(refused_stranger, "Frames from a sender not yet proven live") \
 	X(frames_wrong_rate, "Frames that arrived at a rate other than claimed")
 /* clang-format on */

@@ -30,6 +30,7 @@ int smaf_link_admit(struct smaf_engine *engine, struct smaf_iface *iface,
 	link->iface = iface;
 	link->neighbor = *neighbor;
 	link->counter = neighbor->counter;
+	link->lag = smaf_stranger_take(&engine->strangers, neighbor->session);
 	memset(link->accepted, 0xff, sizeof(link->accepted));
 	link->stats.port = neighbor->port;
 	link->stats.interface = neighbor->interface;
@@ -107,7 +108,8 @@ bool smaf_link_accept(struct smaf_engine *engine, struct smaf_link *link,
 {
 	struct smaf_tally *tally;
 
-	if (replayed(link, header->counter))
+	if (smaf_lag_is_late(&link->lag, header->clock, engine->now_us) ||
+	    replayed(link, header->counter))
 		return false;
 
 	link->stats.frames++;

@@ -9,6 +9,7 @@
 #include "forward/cache.h"
 #include "forward/commands.h"
 #include "forward/inbox.h"
+#include "forward/lag.h"
 #include "forward/poll.h"
 #include "forward/tuning.h"
 
@@ -21,6 +22,7 @@ struct smaf_link {
 
 	uint64_t counter; /* the highest accepted */
 	uint8_t accepted[SMAF_REPLAY_WINDOW / 8];
+	struct smaf_lag lag;
 
 	struct smaf_link_stats stats;
 	struct smaf_last_tally {

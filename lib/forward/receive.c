@@ -112,6 +112,9 @@ static uint64_t *receive(struct smaf_engine *engine,
 			return &counters->refused_replayed;
 		arrival->link = link;
 		smaf_pacer_heard(arrival->iface, header->rate, header->length);
+	} else if (smaf_stranger_is_late(&engine->strangers, header,
+					 engine->now_us)) {
+		return &counters->refused_replayed;
 	}
 	if (!handle_records(engine, arrival))
 		return &counters->refused_malformed;

@@ -48,6 +48,7 @@ struct smaf_engine {
 	void *table_memory;
 	struct smaf_iface *ifaces[SMAF_INTERFACES_MAX]; /* NULL if closed */
 	struct smaf_cache links, queues, streams;
+	struct smaf_strangers strangers;
 
 	struct smaf_pool pool;
 	struct smaf_list outbox; /* routed messages, until the next run */

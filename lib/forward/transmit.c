@@ -161,6 +161,7 @@ static void finish(struct smaf_engine *engine, struct smaf_iface *iface,
 			write_riders(engine, link, frame, false);
 
 	header.counter = ++iface->counter;
+	header.clock = smaf_lag_clock(engine->now_us);
 	header.length = frame->writer.at - engine->frame + SMAF_TAG_BYTES;
 	is_long = header.length >= SMAF_LONG_FRAME_BYTES;
 	header.tally = iface->tallies[index] += is_long;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Sealing, replays, tallies, and the records as docs/protocol.md has them. */
+#include "forward/lag.h"
 #include "forward/tuning.h"
 #include "tests/unit/engine_rig.h"
 #include "tools/common/cipher.h"
@@ -86,6 +87,35 @@ static void reordered_frames_pass_within_the_window(void **state)
 	rig_inject(rig, 1, 0, top - 7, none, 0);
 	rig_inject(rig, 1, 0, top - SMAF_REPLAY_WINDOW - 1, none, 0);
 	assert_int_equal(rig_counters(rig, 1).refused_replayed, 2);
+}
+
+static void missed_frame_is_refused_when_it_comes_late(void **state)
+{
+	struct rig *rig = *state;
+	struct rig_frame first, second;
+
+	send_control(rig, rig->rate, 8);
+	first = unheard_frame(rig);
+	second = unheard_frame(rig);
+	rig_run(rig, SMAF_LATE_US / 2);
+	rig_receive(rig, 1, &first);
+	assert_int_equal(rig_counters(rig, 1).refused_replayed, 0);
+	rig_run(rig, SMAF_LATE_US);
+	rig_receive(rig, 1, &second);
+	assert_int_equal(rig_counters(rig, 1).refused_replayed, 1);
+}
+
+static void clocks_may_drift_and_wrap(void **state)
+{
+	for (int ppm = -200; ppm <= 200; ppm += 400) {
+		struct smaf_lag lag = { 0 };
+
+		for (int64_t s = 0; s < 200000; s += 7)
+			assert_false(smaf_lag_is_late(
+				&lag,
+				smaf_lag_clock(123456789 + s * (1000000 + ppm)),
+				s * 1000000));
+	}
 }
 
 static void stranger_is_heard_but_delivers_nothing(void **state)
@@ -275,22 +305,25 @@ static void tally_that_begins_anew_is_no_loss(void **state)
 /* Opened as the protocol's text says, with none of the engine's code. */
 static void version_1_seal_is_as_documented(void **state)
 {
-	const uint8_t clear[] = { 1, 0x5a, 0,  45, 1,  2,  3,  4,  5,  6,  7,
+	const uint8_t clear[] = { 1, 0x5a, 0,  47, 1,  2,  3,  4,  5,  6,  7,
 				  8, 9,	   10, 11, 12, 13, 14, 15, 16, 17, 18 };
-	const uint8_t body[] = { 7, 0x20, 0x16, 0xab, 0xcd, 0x08, 0 };
+	const uint8_t body[] = {
+		7, 0x20, 0x16, 0xab, 0xcd, 0x12, 0x34, 0x08, 0
+	};
 	const struct smaf_header header = { .port = 0x0102030407,
 					    .session = 0x05060708090a0b0c,
 					    .counter = 0x0d0e0f101112,
-					    .length = 45,
+					    .length = 47,
 					    .rate = 0x2016,
-					    .tally = 0xabcd };
+					    .tally = 0xabcd,
+					    .clock = 0x1234 };
 	const struct smaf_key key = { { 1, 2, 3 }, 0x5a };
-	uint8_t frame[45] = { [27] = 0x08 }, nonce[24] = { 0 }, plain[7];
+	uint8_t frame[47] = { [29] = 0x08 }, nonce[24] = { 0 }, plain[9];
 
 	smaf_frame_seal(&cipher_sodium, &key, &header, frame);
 	assert_memory_equal(frame, clear, sizeof(clear));
 	memcpy(nonce, clear + 4, 18);
-	assert_true(cipher_sodium.open(plain, frame + 22, 23, clear, 22, nonce,
+	assert_true(cipher_sodium.open(plain, frame + 22, 25, clear, 22, nonce,
 				       key.bytes));
 	assert_memory_equal(plain, body, sizeof(body));
 }
@@ -317,6 +350,8 @@ int main(void)
 		rig_test(any_changed_bit_or_missing_byte_is_refused),
 		rig_test(copies_and_bytes_added_by_firmware_count_once),
 		rig_test(reordered_frames_pass_within_the_window),
+		rig_test(missed_frame_is_refused_when_it_comes_late),
+		rig_test(clocks_may_drift_and_wrap),
 		rig_test(stranger_is_heard_but_delivers_nothing),
 		rig_test(other_session_of_a_neighbor_is_a_stranger),
 		rig_test(reopened_interface_has_a_new_session),

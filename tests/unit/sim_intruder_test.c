@@ -177,16 +177,18 @@ static uint32_t frames_missed(void)
 static void replay_of_what_was_missed_flatters_no_link(void **state)
 {
 	struct sim_udp *udp = live_and_be_captured();
+	uint64_t received;
 	uint32_t missed;
 
 	(void)state;
-	/* Until a node hears a later frame, it cannot tell one from a live one.
-	 */
-	sim_run(f.sim, SETTLE_US);
+	/* Any sooner, it would be a live relay and no replay. */
+	sim_run(f.sim, 3 * SIM_SECOND_US);
 	missed = frames_missed();
 	assert_true(missed > 0);
+	received = sim_counters(f.sim).frames_received;
 	replay(true, 0);
-	assert_true(frames_missed() >= missed);
+	assert_int_equal(sim_counters(f.sim).frames_received, received);
+	assert_int_equal(frames_missed(), missed);
 	sim_run(f.sim, 3 * SIM_SECOND_US);
 	assert_int_equal(udp->twice, 0);
 	assert_int_equal(send_packets(0, NODES - 1)->arrived, PACKETS);
