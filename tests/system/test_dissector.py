@@ -37,8 +37,8 @@ def test_wired_frames_are_read_and_bad_ones_are_marked(tmp_path):
         return struct.pack("<8xII", len(packet), len(packet)) + packet
 
     raw_ip_header = struct.pack("<IHH8xII", 0xa1b2c3d4, 2, 4, 65535, 101)
-    payloads = [frame(1, 43), frame(1, 44), frame(1, 43)[:10], frame(2, 43)]
+    payloads = [frame(1, 45), frame(1, 46), frame(1, 45)[:10], frame(2, 45)]
     (tmp_path / "wire.pcap").write_bytes(raw_ip_header + b"".join(map(record, payloads)))
     good, *bad = dissect(tmp_path / "wire.pcap")
-    assert good == ["0x1a2b3c4d", str(2**32 + 2), "43", "ee" * 16, ""]
+    assert good == ["0x1a2b3c4d", str(2**32 + 2), "45", "ee" * 16, ""]
     assert [row[-1] for row in bad] == ["Impossible length", "Impossible length", "Unknown version"]
