@@ -130,6 +130,8 @@ static bool hold(struct smaf_engine *engine, const struct smaf_arrival *arrival,
 	smaf_list_for_each(packet, &packets, node) {
 		packet->destination = data->destination;
 		packet->frame = data->number;
+		packet->age_ms = SMAF_MIN(
+			packet->age_ms + arrival->link->lag.late_ms, 0xffff);
 		add_trace_step(engine, packet, arrival->header.rate);
 		smaf_list_move(&inbox->held, &packet->node);
 		engine->held_count++;

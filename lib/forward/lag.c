@@ -25,7 +25,9 @@ bool smaf_lag_is_late(struct smaf_lag *lag, uint16_t clock, uint64_t now_us)
 			   late < -(SMAF_EARLY_US >> SMAF_CLOCK_SHIFT) - drift))
 		return true;
 	if (!lag->known || late <= 0)
-		*lag = (struct smaf_lag){ now_us, ticks, true };
+		*lag = (struct smaf_lag){ now_us, ticks, .known = true };
+	else /* one tick may be rounding */
+		lag->late_ms = ((late - 1) << SMAF_CLOCK_SHIFT) / 1000;
 	return false;
 }
 

@@ -17,6 +17,7 @@
 struct smaf_lag {
 	uint64_t seen_us;
 	uint16_t least;
+	uint16_t late_ms; /* of the latest frame that passed */
 	bool known;
 };
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Sealing, replays, tallies, and the records as docs/protocol.md has them. */
-#include "forward/lag.h"
+#include "forward/state.h"
 #include "forward/tuning.h"
 #include "tests/unit/engine_rig.h"
 #include "tools/common/cipher.h"
@@ -272,6 +272,26 @@ static void packet_older_than_its_destination_is_not_delivered(void **state)
 	assert_int_equal(rig_counters(rig, 1).dropped_duplicate, 1);
 }
 
+static void time_on_the_way_counts_toward_a_packets_age(void **state)
+{
+	struct rig *rig = *state;
+	struct rig_frame frame;
+
+	/* Node 1 learns the lag, and starts while a frame is held up. */
+	send_control(rig, rig->rate, 8);
+	rig_route(rig, 0, 1, "1");
+	rig->loses = loses_all;
+	rig_send(rig, 0, 1, 0, 1, 100);
+	rig_run(rig, 1000);
+	frame = rig->last;
+	rig_run(rig, 500000);
+	rig->nodes[1].engine->started_us = rig->now_us - 100000;
+
+	rig_receive(rig, 1, &frame);
+	assert_int_equal(rig->nodes[1].delivered.count, 0);
+	assert_int_equal(rig_counters(rig, 1).dropped_duplicate, 1);
+}
+
 static void packet_over_our_mtu_is_missed_and_the_poll_answered(void **state)
 {
 	const size_t extra = SMAF_MTU + 1 - 20, data_end = 4 + 2 + 55;
@@ -360,6 +380,7 @@ int main(void)
 		rig_test(frame_at_a_rate_other_than_claimed_is_noted),
 		rig_test(version_1_records_get_a_version_1_report),
 		rig_test(packet_older_than_its_destination_is_not_delivered),
+		rig_test(time_on_the_way_counts_toward_a_packets_age),
 		rig_test(packet_over_our_mtu_is_missed_and_the_poll_answered),
 		rig_test(tally_that_begins_anew_is_no_loss),
 		rig_test(version_1_seal_is_as_documented),
