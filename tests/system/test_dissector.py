@@ -28,7 +28,7 @@ def test_every_frame_on_the_air_is_read(start_lab, tmp_path):
 
 def test_wired_frames_are_read_and_bad_ones_are_marked(tmp_path):
     def frame(version, length):
-        return struct.pack(">BBHIQHI5x", version, 9, length, 0x1a2b3c4d, 7, 1, 2) + b"\xee" * 16
+        return struct.pack(">BBHIQHI7x", version, 9, length, 0x1a2b3c4d, 7, 1, 2) + b"\xee" * 16
 
     def record(payload):
         packet = struct.pack(">BxH4xBB2x4B4B", 0x45, 28 + len(payload), 64, 17,
