@@ -102,6 +102,7 @@ void smaf_poll_answered(struct smaf_engine *engine, struct smaf_link *link,
 
 	poll->open = !poll->due && heard < poll->last_counter;
 	poll->due = false;
+	poll->jammed = false;
 	poll->unanswered = 0;
 	poll->first_counter = poll->last_counter;
 	poll->waiting_since_us = 0;
@@ -112,6 +113,8 @@ void smaf_poll_heard(struct smaf_engine *engine, struct smaf_link *link)
 {
 	struct smaf_poll *poll = &link->poll;
 
+	if (poll->unanswered >= SMAF_POLLS_HOLD)
+		poll->jammed = true;
 	if (link->stats.silent && poll->timeout_us)
 		poll->timeout_us = SMAF_MIN(
 			poll->timeout_us, engine->now_us + SILENT_POLL_MIN_US);
@@ -151,20 +154,21 @@ static uint32_t wait_us(struct smaf_engine *engine, struct smaf_link *link)
 		return SMAF_MIN(SILENT_POLL_MIN_US << unanswered,
 				SMAF_SILENT_POLL_MAX_US);
 	}
-	if (unanswered > SMAF_POLLS_ROBUST)
-		us += us * (unanswered - SMAF_POLLS_ROBUST) / 2;
-	return us;
+	return us * SMAF_CLAMP(unanswered, 1,
+			       link->poll.jammed ? SMAF_POLLS_SILENT :
+						   SMAF_POLL_BACKOFF_MAX);
 }
 
 static void time_out(struct smaf_engine *engine, struct smaf_link *link)
 {
 	struct smaf_poll *poll = &link->poll;
+	uint32_t patience_us = poll->jammed ? SMAF_JAMMED_US : SMAF_SILENT_US;
 
 	engine->counters.polls_unanswered++;
 	if (poll->unanswered < 0xff)
 		poll->unanswered++;
 	if (!link->stats.silent && poll->unanswered >= SMAF_POLLS_SILENT &&
-	    engine->now_us - poll->waiting_since_us >= SMAF_SILENT_US) {
+	    engine->now_us - poll->waiting_since_us >= patience_us) {
 		poll->unanswered = SMAF_POLLS_SILENT;
 		set_silent(engine, link, true);
 	}

@@ -15,6 +15,7 @@ struct smaf_link;
 
 struct smaf_poll {
 	bool open; /* asked and not answered */
+	bool jammed; /* we hear it, but it does not seem to hear us */
 	bool due; /* the current id has not been sent */
 	uint8_t id;
 	uint8_t unanswered; /* timeouts in a row */

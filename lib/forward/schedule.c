@@ -80,6 +80,16 @@ static bool has_spare_flight(struct smaf_engine *engine)
 	return flight;
 }
 
+/*
+ * A relay that misses poll after poll is most likely drowned by a sender that
+ * we cannot sense: the next hop of these very packets. More frames from us
+ * would be lost too, and keep the relay from emptying its queue.
+ */
+static bool is_drowned(const struct smaf_link *relay)
+{
+	return relay->poll.unanswered >= SMAF_POLLS_HOLD;
+}
+
 bool smaf_schedule_plan(struct smaf_engine *engine, struct smaf_iface *iface,
 			struct smaf_plan *plan)
 {
@@ -98,7 +108,7 @@ bool smaf_schedule_plan(struct smaf_engine *engine, struct smaf_iface *iface,
 
 	smaf_list_for_each(queue, &engine->turns, node) {
 		struct smaf_packet *packet;
-		unsigned int others;
+		bool alone;
 
 		if (queue->flights >= flights_max ||
 		    queue->flying_packets >= smaf_flying_limit(engine))
@@ -106,9 +116,11 @@ bool smaf_schedule_plan(struct smaf_engine *engine, struct smaf_iface *iface,
 		packet = smaf_queue_peek(engine, queue);
 		if (!packet)
 			continue;
-		others = queue->flights + (queue->count - queue->acks > 1);
-		if (!choose_set(engine, iface, queue,
-				goes_alone(packet, others), &plan->set))
+		alone = goes_alone(packet,
+				   queue->flights +
+					   (queue->count - queue->acks > 1));
+		if (!choose_set(engine, iface, queue, alone, &plan->set) ||
+		    (!alone && is_drowned(plan->set.relays[0])))
 			continue;
 		plan->repeat = NULL;
 		plan->queue = queue;

@@ -32,17 +32,18 @@
 #define SMAF_BURST_US 80000 /* or this long */
 #define SMAF_FLIGHTS_PER_QUEUE 128
 #define SMAF_FLIGHTS_BLIND 40 /* when only reports show what has left */
-#define SMAF_REPORT_RIDES 4 /* frames that carry a report after it changed */
-#define SMAF_REPLY_US                                           \
-	200 /* an answer waits this long for a reply to ride on \
-	     */
+#define SMAF_REPORT_RIDES 8 /* frames that carry a report after it changed */
+#define SMAF_REPLY_US 200 /* an answer's wait for a reply to ride on */
 #define SMAF_TRIES_MAX 32
 
 /* Polls that go unanswered. */
+#define SMAF_POLLS_HOLD 2 /* then a first relay gets no new burst */
 #define SMAF_POLLS_ROBUST 3 /* then both sides use their surest rate */
 #define SMAF_POLLS_PASSED_OVER 3 /* then a later relay is not waited for */
 #define SMAF_POLLS_SILENT 12
 #define SMAF_SILENT_US 200000
+#define SMAF_JAMMED_US 1500000 /* the same, while we still hear the relay */
+#define SMAF_POLL_BACKOFF_MAX 4 /* usual waits, unless we still hear it */
 #define SMAF_SILENT_POLL_MAX_US 2000000
 
 /* A crowded channel. */

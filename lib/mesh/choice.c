@@ -2,7 +2,7 @@
 #include "mesh/state.h"
 
 /* Frames of a burst that share one report from each relay. */
-#define FRAMES_PER_REPORT 12.0f
+#define FRAMES_PER_REPORT 8.0f
 /*
  * A relay must be cheaper than we are by this part of our quickest frame. Then
  * two nodes whose databases differ a little never choose each other.

@@ -11,7 +11,7 @@
  * Frames that come close together share their luck and their collisions, so a
  * flood of data counts for little more than quick probing does.
  */
-#define SAMPLES_PER_S 6.0f
+#define SAMPLES_PER_S 2.0f
 #define BATCH_SAMPLES_MAX 32.0f
 /* Nearer to 0 or 1, one frame would be taken for proof. */
 #define TESTED_MIN 0.1f
@@ -58,7 +58,7 @@ float mesh_estimate_add(struct mesh_estimate *estimate, uint32_t heard,
 	struct mesh_samples *all = &estimate->all;
 	float elapsed_s = elapsed_us / 1e6f;
 	float worth =
-		SMAF_CLAMP(elapsed_s * SAMPLES_PER_S, 2.0f, BATCH_SAMPLES_MAX);
+		SMAF_CLAMP(elapsed_s * SAMPLES_PER_S, 1.5f, BATCH_SAMPLES_MAX);
 	float was = (all->heard + 0.5f) / (all->sent + 1);
 	bool telling = was >= TESTED_MIN && all->sent >= 2;
 	float fall;

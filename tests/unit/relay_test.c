@@ -168,22 +168,54 @@ static void silent_relay_is_left_out_until_it_answers(void **state)
 	struct rig *rig = diamond(state);
 
 	rig->loses = first_is_dead;
-	rig_send(rig, 0, 3, 0, 40, SMAF_MTU);
+	rig_send(rig, 0, 3, 0, 30, SMAF_MTU);
 	rig_run(rig, SECOND_US);
-	rig_assert_in_order(&rig->nodes[3].delivered, 40);
+	rig_assert_in_order(&rig->nodes[3].delivered, 30);
 	assert_int_equal(rig->nodes[0].silences, 1);
 	assert_true(rig_link(rig, 0, 1).silent);
 
-	rig_send(rig, 0, 3, 40, 1, SMAF_MTU);
+	rig_send(rig, 0, 3, 30, 1, SMAF_MTU);
 	rig_run(rig, 20000);
-	rig_assert_in_order(&rig->nodes[3].delivered, 41);
+	rig_assert_in_order(&rig->nodes[3].delivered, 31);
 
 	rig->loses = NULL;
 	rig_run(rig, 3 * SECOND_US);
 	assert_int_equal(rig->nodes[0].recoveries, 1);
-	rig_send(rig, 0, 3, 41, 1, SMAF_MTU);
+	rig_send(rig, 0, 3, 31, 1, SMAF_MTU);
 	rig_run(rig, 20000);
 	assert_int_equal(rig->nodes[1].relayed.count, 1);
+}
+
+static bool first_is_deaf(struct rig *rig, const struct rig_frame *frame,
+			  int receiver)
+{
+	return frame->sender == 0 && receiver == 1;
+}
+
+static void relay_that_misses_polls_gets_no_new_burst(void **state)
+{
+	struct rig *rig = diamond(state);
+
+	rig->loses = first_is_deaf;
+	rig_send(rig, 0, 3, 0, 100, SMAF_MTU);
+	rig_run(rig, SMAF_SILENT_US * 3 / 4);
+	assert_in_range(rig_counters(rig, 0).airtime_data_us, 1,
+			SMAF_SILENT_US / 3);
+}
+
+static void relay_that_is_still_heard_gets_longer_to_answer(void **state)
+{
+	struct rig *rig = diamond(state);
+	uint64_t start_us = rig->now_us;
+
+	rig->loses = first_is_deaf;
+	rig_send(rig, 0, 3, 0, 1, SMAF_MTU);
+	for (int id = 1; id < 200 && !rig->nodes[0].silences; id++) {
+		rig_send(rig, 1, 3, id, 1, 100);
+		rig_run(rig, 20000);
+	}
+	assert_in_range(rig->now_us - start_us, SMAF_JAMMED_US,
+			SMAF_JAMMED_US + SMAF_SILENT_US);
 }
 
 static void steady_traffic_does_not_hide_a_dead_relay(void **state)
@@ -435,6 +467,8 @@ int main(void)
 		rig_test(lone_packet_has_one_relay_and_one_report),
 		rig_test(relay_with_no_route_leaves_frames_to_the_next),
 		rig_test(silent_relay_is_left_out_until_it_answers),
+		rig_test(relay_that_misses_polls_gets_no_new_burst),
+		rig_test(relay_that_is_still_heard_gets_longer_to_answer),
 		rig_test(steady_traffic_does_not_hide_a_dead_relay),
 		rig_test(packets_follow_a_new_route_out_of_a_dead_end),
 		rig_test(packets_with_nowhere_to_go_expire),
