@@ -132,7 +132,8 @@ struct config *config_reload(const struct config *current,
 	struct config *next =
 		begin(&reader, current->argc, current->argv, &action, error);
 
-	/* Reading the credential again would bring back the keys of the start.
+	/*
+	 * Reading the credential again would bring back the keys of the start.
 	 */
 	if (!credential && current->key_source == CONFIG_KEYS_CREDENTIAL)
 		credential = &current->keys;

@@ -105,8 +105,8 @@ struct config {
 	uint32_t table; /* main by default */
 	uint32_t route_protocol;
 	uint32_t route_metric;
-	uint32_t rule_priority; /* of the rule for a table other than main; 0:
-				   none */
+	/* Of the rule for a table other than main; 0: none. */
+	uint32_t rule_priority;
 
 	struct smaf_keys keys; /* at least one, ready for the engine */
 	enum config_key_source key_source;

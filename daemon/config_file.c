@@ -38,7 +38,8 @@ static char *cut_comment(char *text)
 	return quote ? NULL : text;
 }
 
-/* inih tells of a section only with its keys, but an empty one has a meaning.
+/*
+ * inih tells of a section only with its keys, but an empty one has a meaning.
  */
 static int enter_section(struct config_reader *reader, char *line)
 {

@@ -82,7 +82,8 @@ int config_scan_flags(struct config_reader *reader, enum config_action *action)
 			file = flag.value;
 	}
 
-	/* A daemon that is set up by flags alone leaves the system's file be.
+	/*
+	 * A daemon that is set up by flags alone leaves the system's file be.
 	 */
 	if (!file)
 		file = has_interface ? "" : CONFIG_DEFAULT_FILE;

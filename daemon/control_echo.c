@@ -22,8 +22,8 @@ struct control_echo {
 	smaf_node node;
 	uint32_t first_id;
 	uint32_t sent, received;
-	json_t *round_trips_us; /* one for each echo sent; null until answered
-				 */
+	/* One for each echo sent; null until answered. */
+	json_t *round_trips_us;
 	json_t *paths, *return_paths;
 };
 
@@ -80,7 +80,8 @@ static void send_due(struct ev_loop *loop, ev_timer *timer, int events)
 		return;
 	}
 
-	/* Once the series has begun, an echo that cannot leave counts as lost.
+	/*
+	 * Once the series has begun, an echo that cannot leave counts as lost.
 	 */
 	do {
 		if (send_one(echo) == -EHOSTUNREACH && echo->sent == 1) {

@@ -119,7 +119,8 @@ static void mesh_free(void *context, void *memory)
 	free(memory);
 }
 
-/* One advert can move thousands of prefixes, and telling each would stall us.
+/*
+ * One advert can move thousands of prefixes, and telling each would stall us.
  */
 static bool is_surplus(struct daemon *daemon, const struct smaf_event *event)
 {

@@ -28,8 +28,8 @@ enum interface_state {
 struct interface_status {
 	uint8_t index; /* as the mesh and the engine know it */
 	char name[IFNAMSIZ]; /* as configured */
-	char device[IFNAMSIZ]; /* what is sent on: a radio's monitor interface
-				*/
+	/* What is sent on: a radio's monitor interface. */
+	char device[IFNAMSIZ];
 	enum link_kind kind;
 	enum interface_state state;
 	char problem[DAEMON_MESSAGE_BYTES]; /* cause and cure; empty when up */

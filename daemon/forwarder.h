@@ -70,7 +70,8 @@ int user_forwarder_open(const struct forwarder_setup *setup,
 int module_forwarder_open(const struct forwarder_setup *setup,
 			  struct forwarder **forwarder);
 
-/* Opens the kind that @config asks for. Logs why and returns NULL if it cannot.
+/*
+ * Opens the kind that @config asks for. Logs why and returns NULL if it cannot.
  */
 struct forwarder *forwarder_open(const struct forwarder_setup *setup,
 				 const struct config *config);

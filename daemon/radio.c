@@ -300,7 +300,8 @@ enum wireless_verdict radio_check(struct radio *radio,
 	struct wireless_interface named;
 
 	if (!is_ready(radio, reason)) {
-		/* rfkill sets interfaces down, and is then the better reason.
+		/*
+		 * rfkill sets interfaces down, and is then the better reason.
 		 */
 		if (radio->wireless.socket)
 			survey(radio, &named, reason);
@@ -312,7 +313,8 @@ enum wireless_verdict radio_check(struct radio *radio,
 	return WIRELESS_FINE;
 }
 
-/* By index, since a name may have passed to a radio that was plugged in anew.
+/*
+ * By index, since a name may have passed to a radio that was plugged in anew.
  */
 static void restore_device(struct radio *radio)
 {

@@ -99,7 +99,8 @@ static void work(struct ev_loop *loop, ev_timer *timer, int events)
 			change(routes, routes->model, route, RTM_DELROUTE, 0);
 			route->state = ROUTE_GONE;
 		} else {
-			/* Appending spares an equal route of another program.
+			/*
+			 * Appending spares an equal route of another program.
 			 */
 			install(routes, route, NLM_F_APPEND);
 		}
@@ -137,7 +138,8 @@ void routes_free(struct routes *routes)
 	free(routes);
 }
 
-/* A route that never reached the kernel is deleted anyway, which is harmless.
+/*
+ * A route that never reached the kernel is deleted anyway, which is harmless.
  */
 static struct route *retire(struct route *out, const struct route *route)
 {

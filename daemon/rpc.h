@@ -51,7 +51,8 @@ struct rpc_method {
 
 struct rpc_service {
 	const struct rpc_method *methods; /* ends with no name */
-	/* The client is going, and a call that it waits for must be forgotten.
+	/*
+	 * The client is going, and a call that it waits for must be forgotten.
 	 */
 	void (*gone)(void *context, struct rpc_client *client);
 };

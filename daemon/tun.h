@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The TUN device through which the IP stack meets the engine in this process.
+/*
+ * The TUN device through which the IP stack meets the engine in this process.
  */
 #ifndef SMAF_DAEMON_TUN_H
 #define SMAF_DAEMON_TUN_H

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The kernel's notices of changes to interfaces, addresses, routes and rules.
+/*
+ * The kernel's notices of changes to interfaces, addresses, routes and rules.
  */
 #ifndef SMAF_DAEMON_WATCH_H
 #define SMAF_DAEMON_WATCH_H

@@ -173,7 +173,8 @@ struct genl_family smaf_family __ro_after_init = {
 	.parallel_ops = true,
 	.ops = smaf_ops,
 	.n_ops = ARRAY_SIZE(smaf_ops),
-	/* Or commands with no policy here would have every attribute refused.
+	/*
+	 * Or commands with no policy here would have every attribute refused.
 	 */
 	.resv_start_op = __SMAF_CMD_COUNT,
 };

@@ -54,7 +54,8 @@ static inline uint64_t smaf_queue_lesser(uint64_t a, uint64_t b)
 	return a < b ? a : b;
 }
 
-/* Adds @node, or lowers its cost but never raises it. Returns the offer's key.
+/*
+ * Adds @node, or lowers its cost but never raises it. Returns the offer's key.
  */
 static inline uint64_t smaf_queue_offer(const struct smaf_queue *queue,
 					uint32_t node, uint32_t cost_bits)

@@ -18,8 +18,8 @@ struct smaf_candidate {
 	uint32_t node; /* any number of the caller's; it breaks ties */
 	float cost_us; /* from the neighbor to the destination */
 	float delivery;
-	float extra_us; /* what having it in the set adds to each transmission
-			 */
+	/* What having it in the set adds to each transmission. */
+	float extra_us;
 };
 
 struct smaf_set {

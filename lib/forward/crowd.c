@@ -58,7 +58,8 @@ void smaf_crowd_sent(struct smaf_crowd *crowd, uint64_t now_us,
 	crowd->sampled_us = now_us;
 	crowd->rest_us = due_rest_us(crowd);
 
-	/* Answers go even while we rest. They add to it, but not without end.
+	/*
+	 * Answers go even while we rest. They add to it, but not without end.
 	 */
 	crowd->rested_us =
 		SMAF_CLAMP(crowd->rested_us, now_us, now_us + crowd->rest_us) +

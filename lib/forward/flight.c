@@ -45,7 +45,8 @@ static void set_patience(struct smaf_engine *engine,
 		(SMAF_MAX(SMAF_BURST_US, SMAF_BURST_TURNS * turn_us) >>
 		 halvings);
 
-	/* In a dense crowd even an urgent frame waits for a report that rides.
+	/*
+	 * In a dense crowd even an urgent frame waits for a report that rides.
 	 */
 	flight->urgent_us = engine->now_us;
 	if (iface->crowd.rest_us > 2 * iface->crowd.wait_us)

@@ -213,7 +213,8 @@ void smaf_pacer_reported(struct smaf_engine *engine, struct smaf_pacer *pacer,
 
 	if (smaf_pacer_has_evidence(pacer) || heard <= pacer->corrected_counter)
 		return;
-	/* With few frames since the one heard, the delay was not in our driver.
+	/*
+	 * With few frames since the one heard, the delay was not in our driver.
 	 */
 	if (heard + PROMPT_FRAMES > pacer->left_counter ||
 	    engine->now_us - left_us <= prompt_us) {

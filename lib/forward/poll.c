@@ -133,7 +133,8 @@ static uint32_t usual_wait_us(struct smaf_engine *engine,
 	if (!smaf_iface_is_wire(link->iface)) {
 		if (engine->now_us - timing->sampled_us > TIMING_STALE_US)
 			timing->mean_us = timing->deviation_us = 0;
-		/* The answer may ride on a full frame, after a whole backoff.
+		/*
+		 * The answer may ride on a full frame, after a whole backoff.
 		 */
 		least_us =
 			(smaf_airtime_ns(link->neighbor.short_rate, SMAF_MTU) +
@@ -184,7 +185,8 @@ bool smaf_poll_run(struct smaf_engine *engine, struct smaf_link *link)
 	if (!poll->open || poll->due)
 		return false;
 
-	/* A renewed poll keeps its timeout, or steady traffic would defer it.
+	/*
+	 * A renewed poll keeps its timeout, or steady traffic would defer it.
 	 */
 	if (!poll->timeout_us) {
 		uint64_t left_us = smaf_pacer_left_us(

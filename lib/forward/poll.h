@@ -22,8 +22,8 @@ struct smaf_poll {
 	uint64_t first_counter,
 		last_counter; /* of the first and last id sent */
 	uint64_t heard; /* the highest counter that it has reported */
-	uint64_t waiting_since_us; /* for a sign of life; 0 until the poll has
-				      left */
+	/* For a sign of life; 0 until the poll has left. */
+	uint64_t waiting_since_us;
 	uint64_t timeout_us; /* 0 until the frame that it times has left */
 };
 

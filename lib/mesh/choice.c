@@ -197,7 +197,8 @@ bool mesh_choose_burst(const struct mesh_options *options, struct smaf_hop *hop)
 	/* Only a set that beats the old one by the margin is of interest. */
 	if (kept)
 		set.cost_us = old.cost_us - margin_us(hop);
-	/* Rates mostly ascend, and a good set early on spares most of the work.
+	/*
+	 * Rates mostly ascend, and a good set early on spares most of the work.
 	 */
 	mesh_for_each_interface(interface, options->mesh) {
 		for (unsigned int rate = interface->config.rate_count;

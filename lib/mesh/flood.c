@@ -55,7 +55,8 @@ static uint64_t delay_us(struct smaf_mesh *mesh,
 		2 * interface->airtimes_us[mesh_interface_slowest(interface)];
 
 	window_us = SMAF_CLAMP(window_us, 2000U, 30000U) * (alarm ? 1 : 5);
-	/* When all start at once there is much to tell, and probes to tell it.
+	/*
+	 * When all start at once there is much to tell, and probes to tell it.
 	 */
 	if (!alarm && mesh_interface_is_young(mesh, interface))
 		window_us = YOUNG_WINDOW_US;
@@ -384,7 +385,8 @@ static void note_sent(const struct smaf_mesh *mesh, struct mesh_flood *flood,
 	}
 }
 
-/* The first flood always goes, so each frame brings the queue nearer its end.
+/*
+ * The first flood always goes, so each frame brings the queue nearer its end.
  */
 static void send_batch(struct smaf_mesh *mesh, struct mesh_interface *interface,
 		       struct batch *batch)

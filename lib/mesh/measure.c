@@ -283,7 +283,8 @@ static void choose_rates(const struct mesh_neighbor *neighbor,
 	}
 }
 
-/* An advert that leaves us out changes nothing: old rates are the best guess.
+/*
+ * An advert that leaves us out changes nothing: old rates are the best guess.
  */
 void mesh_measure_outward(struct smaf_mesh *mesh,
 			  struct mesh_neighbor *neighbor)

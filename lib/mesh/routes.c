@@ -195,7 +195,8 @@ static void route(struct smaf_mesh *mesh, struct mesh_node *node)
 	mesh->work += mesh_options_find(mesh, node->id, &options);
 	burst = node->burst;
 	lone = node->lone;
-	/* With no relay, adverts lag behind the neighbors: keep what we have.
+	/*
+	 * With no relay, adverts lag behind the neighbors: keep what we have.
 	 */
 	if (!mesh_choose_burst(&options, &burst) ||
 	    !mesh_choose_lone(&options, &lone))

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "mesh/state.h"
 
-/* A suspect link is a last resort, so that an only path outlives a false alarm.
+/*
+ * A suspect link is a last resort, so that an only path outlives a false alarm.
  */
 #define SUSPECT_WORTH 0.01f
 /* Below this delivery back, lost reports start to cost more than data does. */
@@ -102,7 +103,8 @@ void mesh_topology_free(struct smaf_mesh *mesh, struct mesh_topology *topology)
 	mesh_free(mesh, topology);
 }
 
-/* A sender's modes are those at which others hear it. -1 if there is no room.
+/*
+ * A sender's modes are those at which others hear it. -1 if there is no room.
  */
 static int find_mode(struct mesh_topology *topology, uint32_t vertex,
 		     uint8_t interface, smaf_rate rate)

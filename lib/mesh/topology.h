@@ -32,7 +32,8 @@ struct mesh_topology *mesh_topology_new(struct smaf_mesh *mesh,
 					unsigned int modes);
 void mesh_topology_free(struct smaf_mesh *mesh, struct mesh_topology *topology);
 
-/* Returns 0 once it is whole, -EAGAIN if the run's work is spent, or -ENOMEM.
+/*
+ * Returns 0 once it is whole, -EAGAIN if the run's work is spent, or -ENOMEM.
  */
 int mesh_topology_build(struct smaf_mesh *mesh, struct mesh_topology *topology);
 

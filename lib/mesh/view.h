@@ -43,7 +43,8 @@ void smaf_view_status(const struct smaf_mesh *mesh, uint64_t now_us,
 const struct smaf_mesh_counters *
 smaf_view_counters(const struct smaf_mesh *mesh);
 
-/* "" if the node or its name is unknown. Valid until the mesh is next called.
+/*
+ * "" if the node or its name is unknown. Valid until the mesh is next called.
  */
 const char *smaf_view_name(const struct smaf_mesh *mesh, smaf_node node);
 /* Returns how many nodes have @name, and one in @node, reachable if any is. */

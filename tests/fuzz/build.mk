@@ -26,7 +26,7 @@ $(BUILD)/fuzz/obj/%.o: %.c
 
 $(BUILD)/fuzz/libparsers.a: $(call fuzz_objects,$(LIB_SOURCES) \
 	$(patsubst %,tools/smafctl/%.c,show* table) \
-	$(patsubst %,tools/smaf-web/%.c,explain model) \
+	$(patsubst %,tools/smaf-web/%.c,explain hosts model) \
 	$(patsubst %,daemon/%.c,config* identity log rpc_request) \
 	tools/common/*.c tools/smaf-lab/links*.c)
 

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The small readers of text: key and identity files, prefixes, rates, names. */
+/* The small readers of text: keys, identities, prefixes, rates, names, hosts.
+ */
 #include "daemon/identity.h"
 #include "radio/rate_name.h"
 #include "tests/fuzz/fuzz.h"
 #include "tools/common/cipher.h"
 #include "tools/common/keyfile.h"
 #include "tools/common/text.h"
+#include "tools/smaf-web/hosts.h"
 
 static void check_keys(const char *bytes, size_t length)
 {
@@ -59,6 +61,16 @@ static void check_words(const char *text)
 	text_distance(text, "interface");
 }
 
+static void check_host(const char *header)
+{
+	const struct hosts hosts = { { "mesh.example" }, 1 };
+
+	if (hosts_allow(&hosts, header))
+		assert(!header[strspn(header, "0123456789abcdefABCDEF.:[]")] ||
+		       strcasestr(header, "localhost") ||
+		       strcasestr(header, hosts.names[0]));
+}
+
 void fuzz_one(const uint8_t *bytes, size_t length)
 {
 	char *text = fuzz_string(bytes, length);
@@ -67,6 +79,7 @@ void fuzz_one(const uint8_t *bytes, size_t length)
 	check_rate((const char *)bytes, length);
 	check_plain((const char *)bytes, length);
 	check_words(text);
+	check_host(text);
 	free(text);
 }
 
@@ -78,6 +91,8 @@ void fuzz_seeds(void)
 	fuzz_seed_text("192.0.2.1/24");
 	fuzz_seed_text("2001:db8::1/64");
 	fuzz_seed_text("0badcafe");
+	fuzz_seed_text("[2001:db8::1]:8642");
+	fuzz_seed_text("Mesh.Example.:80");
 	fuzz_seed_text("5.5");
 	fuzz_seed_text("ht40-mcs15-sgi");
 	fuzz_seed_text("vht80-mcs9-nss2-sgi");

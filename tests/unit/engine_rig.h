@@ -65,8 +65,8 @@ struct rig {
 	smaf_rate rate;
 	struct smaf_keys keys;
 	enum rig_driver driver;
-	uint32_t slowdown; /* how many times longer than its airtime a frame
-			      takes */
+	/* How many times longer than its airtime a frame takes. */
+	uint32_t slowdown;
 	/* Whether the frame is lost to @receiver. NULL loses nothing. */
 	bool (*loses)(struct rig *rig, const struct rig_frame *frame,
 		      int receiver);

@@ -113,7 +113,8 @@ struct smaf_neighbor_view net_neighbor(const struct net *net, int node,
 struct smaf_node_view net_node(const struct net *net, int node, int other);
 /* The index of the first relay for bursts, or -1. */
 int net_relay(const struct net *net, int from, int to);
-/* Whether the nodes that are up all have routes to each other, and one digest.
+/*
+ * Whether the nodes that are up all have routes to each other, and one digest.
  */
 bool net_agrees(const struct net *net);
 /* The owner that @node has chosen, or 0. */

@@ -15,7 +15,8 @@
 struct client {
 	int fd; /* may be polled, once client_receive() has found nothing */
 	int timeout_ms; /* of a call; client_open() sets 10 s */
-	/* After a failure: the daemon's error code, or 0 if it did not answer.
+	/*
+	 * After a failure: the daemon's error code, or 0 if it did not answer.
 	 */
 	int code;
 	char error[2048]; /* after a failure: the cause and the cure */

@@ -12,7 +12,8 @@
 /* A NetworkGraph, with one link for each pair of nodes, from "topology". */
 json_t *netjson_graph(const json_t *topology);
 
-/* A NetworkRoutes, with one route for each prefix, from "routes" and "status".
+/*
+ * A NetworkRoutes, with one route for each prefix, from "routes" and "status".
  */
 json_t *netjson_routes(const json_t *routes, const json_t *status);
 

@@ -51,11 +51,18 @@ char *textfile_read(const char *path, size_t most, size_t *length,
 	return bytes;
 }
 
-static const char *utf16_flavor(const char *bytes, size_t length)
+/* Without a mark, UTF-16 shows by the zero byte of an ASCII first character. */
+static const char *wide_encoding(const char *bytes, size_t length)
 {
-	if (length >= 2 && !memcmp(bytes, "\xff\xfe", 2))
+	if (length < 2)
+		return NULL;
+	if (length >= 4 && !memcmp(bytes, "\xff\xfe\0\0", 4))
+		return "UTF-32LE";
+	if (length >= 4 && !memcmp(bytes, "\0\0\xfe\xff", 4))
+		return "UTF-32BE";
+	if (!memcmp(bytes, "\xff\xfe", 2) || (bytes[0] && !bytes[1]))
 		return "UTF-16LE";
-	if (length >= 2 && !memcmp(bytes, "\xfe\xff", 2))
+	if (!memcmp(bytes, "\xfe\xff", 2) || (!bytes[0] && bytes[1]))
 		return "UTF-16BE";
 	return NULL;
 }
@@ -74,6 +81,20 @@ static ssize_t convert(const char *encoding, const char *bytes, size_t length,
 	return status == (size_t)-1 ? -1 : out - text;
 }
 
+char *textfile_to_utf8(const char *bytes, size_t length, ssize_t *used)
+{
+	const char *encoding = wide_encoding(bytes, length);
+	size_t size = encoding ? 2 * length : length;
+	char *text = calloc(1, size + 1);
+
+	*used = length;
+	if (text && encoding)
+		*used = convert(encoding, bytes, length, text, size);
+	else if (text && length)
+		memcpy(text, bytes, length);
+	return text;
+}
+
 static void tidy(char *text)
 {
 	const char *in = text;
@@ -88,19 +109,12 @@ static void tidy(char *text)
 
 char *textfile_decode(const char *bytes, size_t length, const char **problem)
 {
-	const char *encoding = utf16_flavor(bytes, length);
-	size_t size = encoding ? 2 * length : length;
-	char *text = calloc(1, size + 1);
-	ssize_t used = length;
+	ssize_t used;
+	char *text = textfile_to_utf8(bytes, length, &used);
 
 	*problem = strerror(ENOMEM);
 	if (!text)
 		return NULL;
-	if (encoding)
-		used = convert(encoding, bytes, length, text, size);
-	else if (length)
-		memcpy(text, bytes, length);
-
 	*problem = "this is not text; save it as UTF-8";
 	if (used < 0 || strlen(text) != (size_t)used) {
 		free(text);

@@ -16,7 +16,8 @@
 
 uint32_t wireless_widest_mhz(const struct wireless_band *band)
 {
-	/* Some radios have VHT rates at 2.4 GHz, but no channel is that wide.
+	/*
+	 * Some radios have VHT rates at 2.4 GHz, but no channel is that wide.
 	 */
 	if (band->vht && band->legacy_kbps[0] != 1000)
 		return band->vht_capabilities & VHT_160_MHZ ? 160 : 80;

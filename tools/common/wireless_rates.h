@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The rates that a radio has in one band, and which of them are worth probing.
+/*
+ * The rates that a radio has in one band, and which of them are worth probing.
  */
 #ifndef SMAF_COMMON_WIRELESS_RATES_H
 #define SMAF_COMMON_WIRELESS_RATES_H

@@ -45,7 +45,8 @@ static void stop_after_goodbye(struct fault_run *run, struct fault *fault)
 		stop(run, fault);
 }
 
-/* A node's id is all that it stores: with that lost or damaged, it has another.
+/*
+ * A node's id is all that it stores: with that lost or damaged, it has another.
  */
 static void restart_as_stranger(struct fault_run *run, struct fault *fault)
 {

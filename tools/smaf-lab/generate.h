@@ -21,7 +21,8 @@ struct generate_options {
 	uint32_t nodes; /* 2 to LINKS_NODES_MAX, named n1, n2 and so on */
 	enum generate_phy phy;
 	uint64_t seed;
-	/* How many others hear a node, on average. 0 picks what suits @nodes.
+	/*
+	 * How many others hear a node, on average. 0 picks what suits @nodes.
 	 */
 	uint32_t neighbors;
 };

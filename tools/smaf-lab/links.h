@@ -41,8 +41,8 @@ struct links {
 	uint32_t node_count;
 	double rates_mbps[LINKS_RATES_MAX]; /* as written, ascending */
 	uint32_t rate_count;
-	bool rate_assumed; /* the file gave no rate, so the only one is nominal
-			    */
+	/* The file gave no rate, so the only one is nominal. */
+	bool rate_assumed;
 	struct links_link *links; /* sorted by src, dst and rate */
 	uint32_t link_count;
 	/* What the file did not say and had to be assumed, as sentences. */

@@ -2,13 +2,13 @@
 /* Loads a links file: its encoding, its format, and the checks on each link. */
 #include "tools/smaf-lab/links_read.h"
 
-#include <iconv.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 
 #include "tools/common/client.h"
 #include "tools/common/netjson.h"
+#include "tools/common/textfile.h"
 #include "tools/smaf-lab/must.h"
 
 #define READ_BYTES 65536
@@ -125,50 +125,12 @@ bool links_read_entry(struct links_reader *reader,
 	}
 }
 
-/* Without a mark, UTF-16 shows by the zero byte of an ASCII first character. */
-static const char *wide_encoding(const char *bytes, size_t length)
-{
-	if (length < 4)
-		return NULL;
-	if (!memcmp(bytes, "\xff\xfe\0\0", 4))
-		return "UTF-32LE";
-	if (!memcmp(bytes, "\0\0\xfe\xff", 4))
-		return "UTF-32BE";
-	if (!memcmp(bytes, "\xff\xfe", 2) || (bytes[0] && !bytes[1]))
-		return "UTF-16LE";
-	if (!memcmp(bytes, "\xfe\xff", 2) || (!bytes[0] && bytes[1]))
-		return "UTF-16BE";
-	return NULL;
-}
-
-/* Returns the bytes written to @text, which has twice @length, or -1. */
-static ssize_t convert(const char *encoding, const char *bytes, size_t length,
-		       char *text)
-{
-	iconv_t converter = iconv_open("UTF-8", encoding);
-	size_t room = 2 * length;
-	char *end = text;
-	size_t result;
-
-	if ((intptr_t)converter == -1)
-		return -1;
-	result = iconv(converter, (char **)&bytes, &length, &end, &room);
-	iconv_close(converter);
-	return result == (size_t)-1 ? -1 : end - text;
-}
-
 /* Returns a string, or NULL after describing the fault. */
 static char *decode(struct links_reader *reader, const char *bytes,
 		    size_t length)
 {
-	const char *encoding = wide_encoding(bytes, length);
-	char *text = must_calloc(encoding ? 2 : 1, length + 1);
-	ssize_t used = (ssize_t)length;
-
-	if (encoding)
-		used = convert(encoding, bytes, length, text);
-	else
-		memcpy(text, bytes, length);
+	ssize_t used;
+	char *text = must(textfile_to_utf8(bytes, length, &used));
 
 	/* Old programs end a file with Ctrl-Z, or pad it with zeros. */
 	while (used > 0 && (text[used - 1] == '\x1a' || !text[used - 1]))

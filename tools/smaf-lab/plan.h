@@ -20,8 +20,8 @@ struct plan_solver {
 
 /* A rival's cost over the plan's, across the pairs that both connect. */
 struct plan_rival {
-	int rate; /* of anypath at a fixed rate; PLAN_ALL_RATES for single path
-		   */
+	/* Of anypath at a fixed rate; PLAN_ALL_RATES for single path. */
+	int rate;
 	uint64_t pairs;
 	uint64_t pairs_cut_off;
 	double ratio_sum;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The simulator's loop, which takes the air, nodes and flows in time's order.
+/*
+ * The simulator's loop, which takes the air, nodes and flows in time's order.
  */
 #include "tools/common/cipher.h"
 #include "tools/smaf-lab/must.h"

@@ -43,7 +43,8 @@ struct sim_udp {
 	uint32_t highest;
 };
 
-/* The pace of full-size packets that makes @rate_kbps; at least one a second.
+/*
+ * The pace of full-size packets that makes @rate_kbps; at least one a second.
  */
 static inline uint32_t sim_interval_us(double rate_kbps)
 {

@@ -44,7 +44,7 @@ struct settings {
 	struct server server;
 };
 
-static void allow_host(struct server *server, const char *name)
+static void allow_host(struct hosts *hosts, const char *name)
 {
 	if (!*name || strpbrk(name, ":/")) {
 		fprintf(stderr,
@@ -52,13 +52,13 @@ static void allow_host(struct server *server, const char *name)
 			name);
 		exit(EXIT_USAGE);
 	}
-	if (server->host_count == SERVER_HOSTS_MAX) {
+	if (hosts->count == HOSTS_MAX) {
 		fprintf(stderr,
 			"smaf-web: --allow-host takes at most %d names\n",
-			SERVER_HOSTS_MAX);
+			HOSTS_MAX);
 		exit(EXIT_USAGE);
 	}
-	server->hosts[server->host_count++] = name;
+	hosts->names[hosts->count++] = name;
 }
 
 static void read_flags(struct settings *settings, int argc, char **argv)
@@ -75,7 +75,7 @@ static void read_flags(struct settings *settings, int argc, char **argv)
 			settings->socket_path = optarg;
 			break;
 		case 'a':
-			allow_host(&settings->server, optarg);
+			allow_host(&settings->server.hosts, optarg);
 			break;
 		case 'd':
 			settings->server.d3_path = optarg;

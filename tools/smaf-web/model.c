@@ -65,7 +65,8 @@ static void note_rate(struct model *model, smaf_rate rate)
 	model->rate_count++;
 }
 
-/* Returns the number of a mode of @node, new or not, or -1 if it has no room.
+/*
+ * Returns the number of a mode of @node, new or not, or -1 if it has no room.
  */
 static int note_mode(struct model_node *node, const json_t *link,
 		     const json_t *mode)

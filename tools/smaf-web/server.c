@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/smaf-web/server.h"
 
-#include <arpa/inet.h>
 #include <fcntl.h>
 #include <microhttpd.h>
 #include <stdio.h>
@@ -13,7 +12,6 @@
 
 #define CONNECTIONS_MAX 256
 #define IDLE_TIMEOUT_S 15
-#define HOST_MAX_BYTES 255
 #define THREAD_STACK_BYTES (1 << 20)
 
 static const char *const headers[][2] = {
@@ -52,35 +50,6 @@ static enum MHD_Result refuse(struct MHD_Connection *connection,
 {
 	return respond(connection, status, "text/plain; charset=utf-8",
 		       copy_of(reason));
-}
-
-/*
- * A web site can point its own name at this address, and then read the mesh
- * through a visitor's browser. Such a request bears that site's name, so only
- * addresses and names that the operator gave will do.
- */
-static bool host_is_allowed(const struct server *server, const char *header)
-{
-	bool bracketed = *header == '[';
-	const char *start = header + bracketed;
-	size_t length = strcspn(start, bracketed ? "]" : ":");
-	const char *port = start + length + (bracketed && start[length]);
-	char host[HOST_MAX_BYTES + 1];
-	struct in6_addr address;
-
-	if (length > HOST_MAX_BYTES ||
-	    (*port &&
-	     (*port != ':' || port[1 + strspn(port + 1, "0123456789")])))
-		return false;
-	length -= length && start[length - 1] == '.';
-	snprintf(host, sizeof(host), "%.*s", (int)length, start);
-
-	if (inet_pton(bracketed ? AF_INET6 : AF_INET, host, &address) == 1)
-		return true;
-	for (unsigned int i = 0; i < server->host_count; i++)
-		if (!strcasecmp(host, server->hosts[i]))
-			return true;
-	return !strcasecmp(host, "localhost");
 }
 
 static enum MHD_Result send_d3(const struct server *server,
@@ -126,7 +95,7 @@ static enum MHD_Result send_document(struct server *server,
 	return respond(connection, reply.status, reply.type, response);
 }
 
-static enum MHD_Result answer(void *server, struct MHD_Connection *connection,
+static enum MHD_Result answer(void *context, struct MHD_Connection *connection,
 			      const char *path, const char *method,
 			      const char *version, const char *upload,
 			      size_t *upload_bytes, void **request)
@@ -134,12 +103,13 @@ static enum MHD_Result answer(void *server, struct MHD_Connection *connection,
 	const char *host = MHD_lookup_connection_value(connection,
 						       MHD_HEADER_KIND, "Host");
 	const struct asset *asset = asset_find(path);
+	struct server *server = context;
 
 	(void)version;
 	(void)upload;
 	if (*upload_bytes)
 		return MHD_NO;
-	if (!host || !host_is_allowed(server, host))
+	if (!host || !hosts_allow(&server->hosts, host))
 		return refuse(
 			connection, MHD_HTTP_FORBIDDEN,
 			"unknown Host; use an IP address, or start smaf-web with --allow-host NAME\n");

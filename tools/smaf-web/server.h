@@ -10,13 +10,11 @@
 #include <stdbool.h>
 
 #include "tools/smaf-web/documents.h"
-
-#define SERVER_HOSTS_MAX 16
+#include "tools/smaf-web/hosts.h"
 
 /* The caller fills in all but the last two. */
 struct server {
-	const char *hosts[SERVER_HOSTS_MAX]; /* names to accept in Host */
-	unsigned int host_count;
+	struct hosts hosts;
 	const char *d3_path;
 	struct documents *documents;
 

@@ -233,7 +233,8 @@ int main(int argc, char **argv)
 	};
 	int status;
 
-	/* Names are UTF-8 whatever the user's locale, and tables measure them.
+	/*
+	 * Names are UTF-8 whatever the user's locale, and tables measure them.
 	 */
 	setlocale(LC_CTYPE, "C.UTF-8");
 	if (!cipher_init())

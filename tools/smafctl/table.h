@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Tables whose columns are as wide as their cells. Cells are made plain text.
+/*
+ * Tables whose columns are as wide as their cells. Cells are made plain text.
  */
 #ifndef SMAFCTL_TABLE_H
 #define SMAFCTL_TABLE_H
