@@ -5,17 +5,11 @@
 #include "tools/smaf-lab/must.h"
 #include "tools/smaf-lab/sim_flow.h"
 #include "tools/smaf-lab/sim_study.h"
-#include "tools/smaf-lab/sim_truth.h"
 
 #define PING_BYTES (1400 + 28)
 #define PING_COUNT 20
 #define PING_INTERVAL_US 500000
 #define LOAD_RAMP_US (2 * SIM_SECOND_US)
-
-#define KILL_INTERVAL_US 20000
-#define KILL_BEFORE_US (3 * SIM_SECOND_US)
-#define KILL_AFTER_US (15 * SIM_SECOND_US)
-#define KILL_RECOVERY_US (60 * SIM_SECOND_US)
 
 /* Runs a flow to its last packet, and waits for stragglers. */
 static struct sim_udp *send_all(struct sim_study *study,
@@ -128,102 +122,4 @@ void sim_phase_loaded(struct sim_study *study)
 		sim_rest(study);
 	}
 	put_round_trips(study->result, &all_ms, study->pair_count * PING_COUNT);
-}
-
-/* The busiest relay of a flow among those that the pair can do without. */
-static uint32_t choose_victim(const struct sim *sim, const struct sim_udp *udp)
-{
-	struct sim_pair pair = udp->options.pair;
-	uint32_t victim = SIM_NOBODY;
-	uint32_t most = udp->sent / 10;
-
-	for (uint32_t i = 0; i < sim->node_count; i++) {
-		uint32_t *parts;
-
-		if (udp->relayed_by[i] <= most)
-			continue;
-		parts = sim_find_parts(sim, i);
-		if (parts[pair.src] == parts[pair.dst]) {
-			victim = i;
-			most = udp->relayed_by[i];
-		}
-		free(parts);
-	}
-	return victim;
-}
-
-/* A few packets may slip by before the flow stalls, so take the worst gap. */
-static double longest_silence_s(const struct sim_udp *udp, uint64_t from_us,
-				uint64_t to_us)
-{
-	struct sim_samples times_us = { 0 };
-	double longest_us = 0;
-
-	sim_samples_add(&times_us, from_us);
-	sim_samples_add(&times_us, to_us);
-	for (uint32_t i = 0; i < udp->sent; i++)
-		if (udp->packets[i].arrived_us > from_us)
-			sim_samples_add(&times_us, udp->packets[i].arrived_us);
-	sim_samples_sort(&times_us);
-	for (size_t i = 1; i < times_us.count; i++)
-		longest_us = fmax(longest_us,
-				  times_us.values[i] - times_us.values[i - 1]);
-	free(times_us.values);
-	return longest_us / 1e6;
-}
-
-static void kill_relay(struct sim_study *study, uint32_t pair,
-		       struct sim_samples *resumes_s)
-{
-	struct sim *sim = study->sim;
-	uint32_t interval_us =
-		SMAF_MAX(sim_interval_us(study->options->paced_load *
-					 study->limits_kbps[pair]),
-			 KILL_INTERVAL_US);
-	const struct sim_udp_options options = {
-		.pair = study->pairs[pair],
-		.packet_bytes = SMAF_MTU,
-		.interval_us = interval_us,
-		.count = (KILL_BEFORE_US + KILL_AFTER_US) / interval_us + 1,
-	};
-	struct sim_udp *udp = sim_udp_start(sim, &options);
-	uint32_t victim;
-	double resume_s;
-	json_t *row;
-
-	sim_run(sim, KILL_BEFORE_US);
-	victim = choose_victim(sim, udp);
-	if (victim == SIM_NOBODY) {
-		sim_flow_end(&udp->flow);
-		return;
-	}
-	sim_node_stop(&sim->nodes[victim]);
-	sim_measure(study, KILL_AFTER_US);
-	resume_s = longest_silence_s(udp, sim->now_us - KILL_AFTER_US,
-				     sim->now_us);
-	sim_samples_add(resumes_s, resume_s);
-
-	row = sim_add_row(study, pair);
-	json_object_set_new(row, "relay",
-			    json_string(sim->links->nodes[victim].name));
-	sim_put_real(row, "resume_s", resume_s);
-	sim_put_real(row, "arrived_share", (double)udp->arrived / udp->sent);
-
-	sim_flow_end(&udp->flow);
-	sim_node_start(&sim->nodes[victim]);
-	sim_run(sim, KILL_RECOVERY_US);
-}
-
-void sim_phase_kill(struct sim_study *study)
-{
-	struct sim_samples resumes_s = { 0 };
-
-	for (uint32_t i = 0; i < study->pair_count; i++)
-		kill_relay(study, i, &resumes_s);
-	sim_put_count(study->result, "relays_killed", resumes_s.count);
-	sim_put_real(study->result, "resume_median_s",
-		     sim_samples_quantile(&resumes_s, 0.5));
-	sim_put_real(study->result, "resume_max_s",
-		     sim_samples_quantile(&resumes_s, 1));
-	free(resumes_s.values);
 }

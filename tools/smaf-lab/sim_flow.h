@@ -30,7 +30,6 @@ struct sim_udp {
 	struct sim_flow flow;
 	struct sim_udp_options options;
 	struct sim_udp_packet *packets;
-	uint32_t *relayed_by; /* packets, for each node */
 	uint32_t sent;
 	uint32_t arrived;
 	uint32_t twice;

@@ -120,7 +120,6 @@ static void on_relayed(struct sim_flow *flow, uint32_t node, uint32_t sender,
 	}
 	if (packet[ANSWER_OFFSET])
 		return;
-	udp->relayed_by[node]++;
 	known->relayings++;
 	udp->relayings_max = SMAF_MAX(udp->relayings_max, known->relayings);
 	note_sender(udp, known, sender);
@@ -131,7 +130,6 @@ static void release(struct sim_flow *flow)
 	struct sim_udp *udp = (struct sim_udp *)flow;
 
 	free(udp->packets);
-	free(udp->relayed_by);
 	free(udp);
 }
 
@@ -148,7 +146,6 @@ struct sim_udp *sim_udp_start(struct sim *sim,
 
 	udp->options = *options;
 	udp->packets = must_calloc(options->count, sizeof(*udp->packets));
-	udp->relayed_by = must_calloc(sim->node_count, sizeof(uint32_t));
 	sim_flow_begin(sim, &udp->flow, &type);
 	return udp;
 }
