@@ -270,6 +270,10 @@ static void number_packet(struct smaf_engine *engine, struct smaf_queue *queue,
 	packet->sequence = queue->next_sequence++;
 	if (flow->count)
 		packet->flags |= SMAF_PACKET_MORE;
+	/* Each ACK repeats what the last one said, so it need not wait for it.
+	 */
+	if (packet->ack)
+		return;
 	if (flow->has_last && back <= 0xff &&
 	    engine->now_us - flow->served_us < smaf_reorder_us(engine))
 		packet->back = back;

@@ -83,6 +83,12 @@ static inline float mesh_link_delivery(const struct mesh_link *link,
 	return mesh_delivery_of(link->deliveries[i * MESH_DELIVERY_BYTES + 2]);
 }
 
+/* Whether its sender fell silent on a link too good for that to be chance. */
+static inline bool mesh_link_accuses(const struct mesh_link *link)
+{
+	return link->suspect && link->best >= MESH_ACCUSING_DELIVERY;
+}
+
 /* 0 if @link is NULL or lacks @rate. */
 float mesh_link_delivery_at(const struct mesh_link *link, smaf_rate rate);
 

@@ -12,6 +12,7 @@
 struct mesh_node {
 	smaf_node id;
 	bool connected; /* by usable links, when the graph was last built */
+	uint16_t accused; /* its interfaces, as bits, at that time */
 	uint64_t seen_us; /* when it was last connected or its advert changed */
 	uint64_t lost_us; /* when it was last connected, or first known */
 	struct mesh_advert *adverts; /* ascending by part */
@@ -26,8 +27,7 @@ struct mesh_node {
 
 struct mesh_database {
 	struct mesh_node **nodes; /* ascending by id */
-	smaf_node
-		*ids; /* theirs, in the same block, to search without a miss */
+	smaf_node *ids; /* theirs, in one block, to search without a miss */
 	uint32_t count, capacity;
 	struct mesh_node *self;
 	uint32_t bytes, links, prefixes;

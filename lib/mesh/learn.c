@@ -19,8 +19,7 @@ static void share_doubts(struct smaf_mesh *mesh,
 	for (unsigned int i = 0; i < advert->link_count; i++) {
 		const struct mesh_link *link = &advert->links[i];
 
-		if (link->suspect &&
-		    mesh_delivery_of(link->best) >= MESH_GOOD_DELIVERY)
+		if (mesh_link_accuses(link))
 			mesh_neighbors_doubt(mesh, smaf_port_node(link->from));
 	}
 }

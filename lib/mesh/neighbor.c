@@ -4,11 +4,17 @@
 #include "mesh/state.h"
 
 /* Counted from the engine's notice. */
-#define WITHDRAW_US (3 * MESH_SECOND)
+#define WITHDRAW_US (4 * MESH_SECOND)
 #define DROP_US (30 * MESH_SECOND)
 
 #define CHECK_GAP_US (2 * MESH_SECOND)
-#define ACCUSED_US (3 * MESH_SECOND)
+#define ACCUSED_US (6 * MESH_SECOND)
+/*
+ * Routes already avoid an accused neighbor, so traffic may recover before we
+ * check it. We must be done before its accuser withdraws the link.
+ */
+#define DOUBT_DELAY_US MESH_SECOND
+#define DOUBT_SPREAD_US (2 * MESH_SECOND)
 #define FIRST_INTERVAL_US (5 * MESH_SECOND)
 
 /* An idle neighbor is checked once its missed probes are this unlikely. */
@@ -207,10 +213,24 @@ void mesh_neighbors_doubt(struct smaf_mesh *mesh, smaf_node node)
 			continue;
 		neighbor->accused_until_us = mesh->now_us + ACCUSED_US;
 		mesh->neighbors.review_us = 0;
-		if (mesh->now_us >= neighbor->checked_us + CHECK_GAP_US &&
-		    mesh_measure_round_trip(&neighbor->measure) > 0)
-			check(mesh, neighbor);
+		if (!neighbor->doubt_us)
+			neighbor->doubt_us =
+				mesh->now_us + DOUBT_DELAY_US +
+				mesh_random(mesh) % DOUBT_SPREAD_US;
 	}
+}
+
+static void settle_doubt(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor)
+{
+	if (mesh->now_us < neighbor->doubt_us) {
+		mesh->neighbors.review_us =
+			SMAF_MIN(mesh->neighbors.review_us, neighbor->doubt_us);
+		return;
+	}
+	neighbor->doubt_us = 0;
+	if (mesh->now_us >= neighbor->checked_us + CHECK_GAP_US &&
+	    mesh_measure_round_trip(&neighbor->measure) > 0)
+		check(mesh, neighbor);
 }
 
 void smaf_mesh_on_silent(struct smaf_mesh *mesh, uint8_t interface,
@@ -223,24 +243,23 @@ void smaf_mesh_on_silent(struct smaf_mesh *mesh, uint8_t interface,
 		return;
 	neighbor->found_silent = silent;
 	neighbor->silent_us = now_us;
+	neighbor->seconded = now_us < neighbor->accused_until_us;
 	mesh->neighbors.review_us = 0;
 	mesh_wake(mesh, 0);
 }
 
 /* On a weak link a dozen polls do fail by chance: let a few more go out. */
-static uint64_t grace_us(const struct smaf_mesh *mesh,
-			 const struct mesh_neighbor *neighbor)
+static uint64_t grace_us(const struct mesh_neighbor *neighbor)
 {
 	float round_trip = mesh_measure_round_trip(&neighbor->measure);
 
 	if (round_trip >= MESH_GOOD_DELIVERY)
 		return 0;
 	if (round_trip >= MESH_GOOD_DELIVERY / 2)
-		return mesh->now_us < neighbor->accused_until_us ?
-			       0 :
-			       400 * MESH_MS;
+		return 150 * MESH_MS;
 	/* One that no route leans on is not worth two adverts. */
-	return neighbor->in_lone_hop ? 1600 * MESH_MS : WITHDRAW_US;
+	return neighbor->in_lone_hop || neighbor->seconded ? 800 * MESH_MS :
+							     WITHDRAW_US;
 }
 
 /* Notes when the standing will next change, if the silence lasts. */
@@ -248,8 +267,8 @@ static enum mesh_standing standing_now(struct smaf_mesh *mesh,
 				       const struct mesh_neighbor *neighbor)
 {
 	const uint64_t ends_us[] = {
-		[MESH_SILENT] = grace_us(mesh, neighbor),
-		[MESH_SUSPECT] = WITHDRAW_US,
+		[MESH_SILENT] = grace_us(neighbor),
+		[MESH_SUSPECT] = neighbor->seconded ? 0 : WITHDRAW_US,
 	};
 	enum mesh_standing standing = SMAF_MAX(neighbor->standing, MESH_SILENT);
 
@@ -269,6 +288,8 @@ static void review(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor)
 {
 	enum mesh_standing was = neighbor->standing;
 
+	if (neighbor->doubt_us)
+		settle_doubt(mesh, neighbor);
 	neighbor->standing = neighbor->found_silent ?
 				     standing_now(mesh, neighbor) :
 				     MESH_ANSWERING;

@@ -31,6 +31,8 @@ struct mesh_neighbor {
 	uint64_t checked_us;
 	bool missed; /* it was checked, and has sent no message since */
 	uint64_t accused_until_us; /* another node calls it suspect */
+	uint64_t doubt_us; /* when we check that, or 0 */
+	bool seconded; /* it was accused when we found it silent */
 	uint64_t interval_us; /* between its probes */
 
 	/* Two sessions that take turns are clones, and the first stays. */
@@ -76,7 +78,7 @@ void mesh_neighbor_drop(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor,
 			enum mesh_urgency urgency);
 void mesh_neighbors_drop_on(struct smaf_mesh *mesh, uint8_t interface);
 
-/* Another node has lost touch with @node: finds out whether we have too. */
+/* Another node has lost touch with @node: soon finds out whether we have. */
 void mesh_neighbors_doubt(struct smaf_mesh *mesh, smaf_node node);
 /* Acts on silence. */
 void mesh_neighbors_run(struct smaf_mesh *mesh);

@@ -16,18 +16,61 @@
 #define CROWD_MAX 256
 #define CROWD_LINKS_MAX 8192
 
+static uint16_t interface_bit(smaf_port port)
+{
+	return 1 << smaf_port_interface(port) % 16;
+}
+
 float mesh_link_worth(const struct mesh_database *database, smaf_node receiver,
 		      const struct mesh_link *link)
 {
 	const struct mesh_link *back = mesh_database_link(
 		database, smaf_port_of(receiver, link->interface), link->from);
+	const struct mesh_node *sender =
+		mesh_database_node(database, smaf_port_node(link->from));
 	float worth;
 
 	if (!back)
 		return 0;
 	worth = SMAF_MIN(mesh_delivery_of(back->best) / ANSWER_ENOUGH, 1.0f);
 	worth = SMAF_MAX(worth * worth, WORTH_MIN);
-	return link->suspect || back->suspect ? worth * SUSPECT_WORTH : worth;
+	if (link->suspect || back->suspect ||
+	    (sender->accused & interface_bit(link->from)))
+		worth *= SUSPECT_WORTH;
+	return worth;
+}
+
+static void note_accusations(struct mesh_database *database,
+			     const struct mesh_advert *advert)
+{
+	for (unsigned int i = 0; i < advert->link_count; i++) {
+		const struct mesh_link *link = &advert->links[i];
+		struct mesh_node *sender;
+
+		if (!mesh_link_accuses(link))
+			continue;
+		sender = mesh_database_node(database,
+					    smaf_port_node(link->from));
+		if (sender)
+			sender->accused |= interface_bit(link->from);
+	}
+}
+
+/*
+ * One neighbor's word takes a dead relay out of every route. If each had to
+ * find out and flood its own, the air would be full just as traffic recovers.
+ */
+static void find_accused(struct smaf_mesh *mesh)
+{
+	struct mesh_database *database = &mesh->database;
+	const struct mesh_advert *advert;
+
+	for (uint32_t i = 0; i < database->count; i++)
+		database->nodes[i]->accused = 0;
+	for (uint32_t i = 0; i < database->count; i++)
+		mesh_for_each_advert(advert, database->nodes[i])
+			note_accusations(database, advert);
+	mesh->work += database->count + database->links / 32;
 }
 
 uint32_t mesh_topology_vertex(const struct mesh_topology *topology,
@@ -88,6 +131,7 @@ struct mesh_topology *mesh_topology_new(struct smaf_mesh *mesh,
 	memcpy(topology->ids, database->ids,
 	       database->count * sizeof(smaf_node));
 	topology->self = mesh_topology_vertex(topology, mesh->id);
+	find_accused(mesh);
 	if (begin(mesh, topology, modes))
 		return topology;
 	mesh_topology_free(mesh, topology);

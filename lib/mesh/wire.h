@@ -79,6 +79,8 @@ enum mesh_field {
 
 #define MESH_LINK_SUSPECT 0x01
 #define MESH_DELIVERY_ONE 255
+/* A suspect link that delivered this much accuses its sender. */
+#define MESH_ACCUSING_DELIVERY 77
 
 /* The first byte of a routed message. */
 enum mesh_routed {

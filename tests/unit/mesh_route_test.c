@@ -126,6 +126,28 @@ static void flow_outlives_its_relay_within_a_second(void **state)
 	net_await(net, !net_node(net, 3, 1).reachable, 6 * NET_S);
 }
 
+static void one_neighbors_word_moves_every_route_off_a_dead_relay(void **state)
+{
+	struct net *net = *state;
+
+	/* Both 0 and 4 reach 3 best through 1, and next best through 2. */
+	for (int end = 0; end <= 4; end += 4) {
+		net_join(net, end, 1, 1);
+		net_join(net, end, 2, 1);
+	}
+	net_join(net, 1, 3, 1);
+	net_join(net, 2, 3, 0.5f);
+	net_settle(net, 5);
+	assert_int_equal(net_relay(net, 4, 3), 1);
+
+	net_kill(net, 1);
+	net_send(net, 0, 3);
+	net_await(net, net_relay(net, 4, 3) == 2, 800 * NET_MS);
+	assert_int_equal(net_engine_counters(net, 4).relays_silent, 0);
+	assert_int_equal(net_engine_counters(net, 3).relays_silent, 0);
+	net_await(net, !net_node(net, 4, 1).reachable, 6 * NET_S);
+}
+
 static void wire_beats_radio_between_the_same_nodes(void **state)
 {
 	struct net *net = *state;
@@ -312,6 +334,7 @@ int main(void)
 		net_test(explanation_prices_every_rate),
 		net_test(heavy_traffic_brings_no_advert_storm_or_flapping),
 		net_test(flow_outlives_its_relay_within_a_second),
+		net_test(one_neighbors_word_moves_every_route_off_a_dead_relay),
 		net_test(wire_beats_radio_between_the_same_nodes),
 		net_test(slow_wire_loses_to_radio),
 		net_test(prefix_goes_to_the_cheapest_owner_and_follows_changes),

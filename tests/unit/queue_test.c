@@ -188,6 +188,24 @@ static void ack_waits_only_while_more_data_is_coming(void **state)
 	assert_int_equal(acks->count, 2);
 }
 
+static bool first_ack_is_lost(struct rig *rig, const struct rig_frame *frame,
+			      int receiver)
+{
+	return frame->packet == 0;
+}
+
+static void ack_does_not_wait_for_a_lost_one(void **state)
+{
+	struct rig *rig = pair(state);
+
+	rig->loses = first_ack_is_lost;
+	send_ack(rig, 0, 1, ACK, 0);
+	rig_run(rig, 1000);
+	send_ack(rig, 1, 2, ACK, 0);
+	rig_run(rig, 20000);
+	assert_int_equal(rig->nodes[0].delivered.count, 1);
+}
+
 static void report_rides_on_a_prompt_reply(void **state)
 {
 	struct rig *rig = pair(state);
@@ -301,6 +319,7 @@ int main(void)
 		rig_test(unsendable_packets_are_counted_by_cause),
 		rig_test(only_a_stale_plain_ack_is_replaced),
 		rig_test(ack_waits_only_while_more_data_is_coming),
+		rig_test(ack_does_not_wait_for_a_lost_one),
 		rig_test(report_rides_on_a_prompt_reply),
 		rig_test(echoes_keep_the_driver_nearly_empty),
 		rig_test(backlog_keeps_the_driver_nearly_empty),
