@@ -3,7 +3,7 @@
 
 /* Parts of the air: for the whole crowd, and at most for one node. */
 #define QUICK_SHARED 0.28f
-#define STEADY_SHARED 0.026f
+#define STEADY_SHARED 0.016f
 #define STEADY_MAX 0.001f
 /* Until adverts tell, a node guesses at the crowd that it cannot hear. */
 #define YOUNG_CROWD_MIN 12U
