@@ -8,6 +8,7 @@
 #define DROP_US (30 * MESH_SECOND)
 
 #define CHECK_GAP_US (2 * MESH_SECOND)
+#define RIVAL_GAP_US (5 * MESH_SECOND)
 #define ACCUSED_US (6 * MESH_SECOND)
 /*
  * Routes already avoid an accused neighbor, so traffic may recover before we
@@ -36,16 +37,38 @@ struct mesh_neighbor *mesh_neighbor_find(const struct smaf_mesh *mesh,
 	return NULL;
 }
 
+static void check(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor)
+{
+	neighbor->checked_us = mesh->now_us;
+	mesh_command(mesh, mesh->commands->check(mesh->engine,
+						 neighbor->admitted.interface,
+						 neighbor->admitted.port));
+}
+
+/*
+ * The clone that stays keeps its rival out only while it answers. Missed probes
+ * alone could take ten minutes to show that it has gone.
+ */
+static bool keeps_out(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor,
+		      uint64_t session)
+{
+	if (!neighbor->contested || neighbor->rival_session != session ||
+	    neighbor->standing >= MESH_WITHDRAWN)
+		return false;
+	if (mesh->now_us >=
+	    SMAF_MAX(neighbor->heard_us, neighbor->checked_us) + RIVAL_GAP_US)
+		check(mesh, neighbor);
+	return true;
+}
+
 bool mesh_neighbor_welcome(struct smaf_mesh *mesh,
 			   const struct smaf_origin *origin)
 {
-	const struct mesh_neighbor *old =
+	struct mesh_neighbor *old =
 		mesh_neighbor_find(mesh, origin->interface, origin->port);
 
 	if (old)
-		return !old->contested ||
-		       old->rival_session != origin->session ||
-		       old->standing >= MESH_WITHDRAWN;
+		return !keeps_out(mesh, old, origin->session);
 	if (mesh->neighbors.count < SMAF_NEIGHBORS_MAX)
 		return true;
 	mesh_limit(mesh, SMAF_LIMIT_NEIGHBORS);
@@ -194,14 +217,6 @@ void mesh_neighbors_drop_on(struct smaf_mesh *mesh, uint8_t interface)
 		if (mesh->neighbors.all[i]->admitted.interface == interface)
 			mesh_neighbor_drop(mesh, mesh->neighbors.all[i],
 					   MESH_ALARM);
-}
-
-static void check(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor)
-{
-	neighbor->checked_us = mesh->now_us;
-	mesh_command(mesh, mesh->commands->check(mesh->engine,
-						 neighbor->admitted.interface,
-						 neighbor->admitted.port));
 }
 
 void mesh_neighbors_doubt(struct smaf_mesh *mesh, smaf_node node)

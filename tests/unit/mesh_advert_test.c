@@ -112,6 +112,28 @@ static void clones_in_earshot_do_not_take_turns_as_a_neighbor(void **state)
 	assert_in_range(net_counters(net, 2)->hellos_sent, 0, 60);
 }
 
+static void clone_that_dies_unmeasured_makes_way_for_the_other(void **state)
+{
+	struct net *net = *state;
+
+	net_join(net, 0, 1, 1);
+	net_join(net, 2, 1, 1);
+	net->nodes[2].id = net->nodes[0].id;
+	net_start(net, 0);
+	net_start(net, 1);
+	for (unsigned int turn = 1; turn <= 3; turn++) {
+		net_await(net, net_counters(net, 1)->neighbors_admitted >= turn,
+			  30 * NET_S);
+		if (turn == 1)
+			net_start(net, 2);
+	}
+	net_kill(net, 0);
+	net_await(net, net_counters(net, 1)->neighbors_admitted > 3,
+		  30 * NET_S);
+	net_await(net, net_agrees(net), 30 * NET_S);
+	assert_carries(net, 1, 2);
+}
+
 static void split_mesh_merges_however_long_it_was_apart(void **state)
 {
 	static const uint64_t apart_us[] = { 15 * NET_S, 100 * NET_S,
@@ -341,6 +363,7 @@ int main(void)
 		net_test(older_advert_never_replaces_a_newer),
 		net_test(far_clones_are_reported_and_wage_no_war),
 		net_test(clones_in_earshot_do_not_take_turns_as_a_neighbor),
+		net_test(clone_that_dies_unmeasured_makes_way_for_the_other),
 		net_test(split_mesh_merges_however_long_it_was_apart),
 		net_test(digests_repair_an_advert_that_the_flood_missed),
 		net_test(odd_prefixes_are_refused_and_the_rest_is_kept),
