@@ -8,7 +8,7 @@ local GROUP = "03:73:6d:61:66:00"
 local UDP_PORT = 6699
 local CLEAR_BYTES = 22
 local TAG_BYTES = 16
-local MIN_BYTES = 45
+local MIN_BYTES = 47
 
 local smaf = Proto("smaf", "Multirate Anypath Mesh")
 local receiver = Field.new("wlan.ra")

@@ -112,8 +112,8 @@ struct smaf_notices {
 		       size_t length);
 	/*
 	 * A neighbor stopped answering polls, or answers again. While it is
-	 * silent the engine leaves it out of forwarding sets that have another
-	 * relay, and polls it less and less often.
+	 * silent the engine leaves it out of forwarding sets, and polls it less
+	 * and less often.
 	 */
 	void (*silent)(void *context, uint8_t interface, smaf_port port,
 		       bool silent);

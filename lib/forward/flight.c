@@ -59,7 +59,8 @@ static bool urgent(const struct smaf_flight *flight)
 }
 
 void smaf_flight_launch(struct smaf_engine *engine, struct smaf_iface *iface,
-			struct smaf_flight *flight, const struct smaf_set *set)
+			struct smaf_flight *flight,
+			const struct smaf_flight_set *set)
 {
 	struct smaf_queue *queue = flight->queue;
 	bool last = flight->tries && urgent(flight) && smaf_queue_empty(queue);

@@ -18,7 +18,7 @@ struct smaf_iface;
 struct smaf_link;
 
 /* A hop, with the relays that we can use now. */
-struct smaf_set {
+struct smaf_flight_set {
 	smaf_rate rate;
 	uint8_t count;
 	struct smaf_link *relays[SMAF_RELAYS_MAX]; /* NULL once dropped */
@@ -28,7 +28,7 @@ struct smaf_flight {
 	struct smaf_list node; /* ascending by number */
 	struct smaf_list packets;
 	struct smaf_queue *queue;
-	struct smaf_set set; /* of its latest transmission */
+	struct smaf_flight_set set; /* of its latest transmission */
 	uint8_t custody[SMAF_RELAYS_MAX];
 	struct smaf_link *granted;
 	uint64_t first_counter, counter; /* of its first and latest frame */
@@ -44,7 +44,8 @@ struct smaf_flight {
 void smaf_flight_end(struct smaf_engine *engine, struct smaf_flight *flight);
 /* The flight goes out in the frame being built, to @set. */
 void smaf_flight_launch(struct smaf_engine *engine, struct smaf_iface *iface,
-			struct smaf_flight *flight, const struct smaf_set *set);
+			struct smaf_flight *flight,
+			const struct smaf_flight_set *set);
 uint16_t smaf_flights_oldest(const struct smaf_iface *iface);
 
 /* Grants and polls as needed. Returns the oldest flight to repeat, or NULL. */

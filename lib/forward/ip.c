@@ -115,7 +115,7 @@ bool smaf_ip_ack_replaces(const uint8_t *newer, const uint8_t *older,
 			smaf_load(older + TCP_BYTES, 4) != TIMESTAMP_OPTION))
 		return false;
 
-	/* A duplicate ACK signals loss, so it must stay. */
+	/* A duplicate ACK signals loss, so it replaces nothing. */
 	return (int32_t)(smaf_load(newer + TCP_ACK, 4) -
 			 smaf_load(older + TCP_ACK, 4)) > 0;
 }

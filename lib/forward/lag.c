@@ -5,24 +5,22 @@
 /* Two clocks may drift apart by one tick in 2^11, or 490 parts a million. */
 #define DRIFT_SHIFT (SMAF_CLOCK_SHIFT + 11)
 
-uint16_t smaf_lag_clock(uint64_t now_us)
+uint32_t smaf_lag_clock(uint64_t now_us)
 {
-	uint16_t clock = now_us >> SMAF_CLOCK_SHIFT;
+	uint32_t clock = now_us >> SMAF_CLOCK_SHIFT;
 
 	return clock ? clock : 1;
 }
 
-bool smaf_lag_is_late(struct smaf_lag *lag, uint16_t clock, uint64_t now_us)
+bool smaf_lag_is_late(struct smaf_lag *lag, uint32_t clock, uint64_t now_us)
 {
-	uint16_t ticks = smaf_lag_clock(now_us) - clock;
-	uint16_t drift = (now_us - lag->seen_us) >> DRIFT_SHIFT;
-	int16_t late = (uint16_t)(ticks - lag->least - drift);
+	uint32_t ticks = smaf_lag_clock(now_us) - clock;
+	uint32_t drift = (now_us - lag->seen_us) >> DRIFT_SHIFT;
+	int32_t late = ticks - lag->least - drift;
 
 	if (!clock)
 		return false;
-	/* Far too early is a frame so late that the clock has gone round. */
-	if (lag->known && (late > SMAF_LATE_US >> SMAF_CLOCK_SHIFT ||
-			   late < -(SMAF_EARLY_US >> SMAF_CLOCK_SHIFT) - drift))
+	if (lag->known && late > SMAF_LATE_US >> SMAF_CLOCK_SHIFT)
 		return true;
 	if (!lag->known || late <= 0)
 		*lag = (struct smaf_lag){ now_us, ticks, .known = true };

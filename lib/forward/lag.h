@@ -5,7 +5,9 @@
  * recording would pass for good delivery.
  *
  * Each frame carries its sender's clock. Ours less theirs is the lag: any
- * number, but a steady one while frames come promptly.
+ * number, but a steady one while frames come promptly. The clock takes two
+ * years to go round. With a shorter one, an old recording would pass for an
+ * early frame, and make every real frame look late.
  */
 #ifndef SMAF_FORWARD_LAG_H
 #define SMAF_FORWARD_LAG_H
@@ -16,7 +18,7 @@
 
 struct smaf_lag {
 	uint64_t seen_us;
-	uint16_t least;
+	uint32_t least;
 	uint16_t late_ms; /* of the latest frame that passed */
 	bool known;
 };
@@ -33,8 +35,8 @@ struct smaf_strangers {
 };
 
 /* What our frames carry; never 0, which means that a sender has no clock. */
-uint16_t smaf_lag_clock(uint64_t now_us);
-bool smaf_lag_is_late(struct smaf_lag *lag, uint16_t clock, uint64_t now_us);
+uint32_t smaf_lag_clock(uint64_t now_us);
+bool smaf_lag_is_late(struct smaf_lag *lag, uint32_t clock, uint64_t now_us);
 
 bool smaf_stranger_is_late(struct smaf_strangers *strangers,
 			   const struct smaf_header *header, uint64_t now_us);

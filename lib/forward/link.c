@@ -106,12 +106,14 @@ static struct smaf_tally *advance_tally(struct smaf_link *link, smaf_rate rate,
 bool smaf_link_accept(struct smaf_engine *engine, struct smaf_link *link,
 		      const struct smaf_header *header, smaf_rate rate)
 {
+	struct smaf_lag lag = link->lag;
 	struct smaf_tally *tally;
 
-	if (smaf_lag_is_late(&link->lag, header->clock, engine->now_us) ||
+	if (smaf_lag_is_late(&lag, header->clock, engine->now_us) ||
 	    replayed(link, header->counter))
 		return false;
 
+	link->lag = lag;
 	link->stats.frames++;
 	if (rate && rate != header->rate) {
 		link->stats.wrong_rate++;

@@ -4,7 +4,7 @@
 #define PACKETS_ROOM_BYTES (SMAF_PACKET_HEADER_BYTES + SMAF_MTU)
 
 static bool resolve(struct smaf_engine *engine, const struct smaf_hop *hop,
-		    struct smaf_set *set)
+		    struct smaf_flight_set *set)
 {
 	set->rate = hop->rate;
 	set->count = 0;
@@ -23,7 +23,7 @@ static bool resolve(struct smaf_engine *engine, const struct smaf_hop *hop,
 static bool choose_set(struct smaf_engine *engine,
 		       const struct smaf_iface *iface,
 		       const struct smaf_queue *queue, bool alone,
-		       struct smaf_set *set)
+		       struct smaf_flight_set *set)
 {
 	const struct smaf_route *route = queue->route;
 
@@ -153,7 +153,7 @@ void smaf_schedule_write(struct smaf_engine *engine, struct smaf_iface *iface,
 			 const struct smaf_plan *plan,
 			 struct smaf_writer *writer)
 {
-	const struct smaf_set *set = &plan->set;
+	const struct smaf_flight_set *set = &plan->set;
 	struct smaf_flight *flight =
 		plan->repeat ? plan->repeat :
 			       new_flight(engine, iface, plan->queue);

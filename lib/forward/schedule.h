@@ -11,7 +11,7 @@
 struct smaf_plan {
 	struct smaf_flight *repeat; /* or NULL for a new frame from the queue */
 	struct smaf_queue *queue;
-	struct smaf_set set;
+	struct smaf_flight_set set;
 };
 
 /* Reviews the flights, and says what could be sent. False if nothing. */

@@ -29,7 +29,7 @@ void smaf_frame_seal(const struct smaf_cipher *cipher,
 	body[0] = smaf_port_interface(header->port);
 	smaf_store(body + 1, header->rate, 2);
 	smaf_store(body + 3, header->tally, 2);
-	smaf_store(body + 5, header->clock, 2);
+	smaf_store(body + 5, header->clock, 4);
 
 	make_nonce(nonce, frame);
 	cipher->seal(body, body,
@@ -78,6 +78,6 @@ enum smaf_opened smaf_frame_open(const struct smaf_cipher *cipher,
 	header->counter = smaf_load(frame + SMAF_CLEAR_COUNTER, 6);
 	header->rate = smaf_load(body + 1, 2);
 	header->tally = smaf_load(body + 3, 2);
-	header->clock = smaf_load(body + 5, 2);
+	header->clock = smaf_load(body + 5, 4);
 	return node ? SMAF_OPENED : SMAF_OPEN_MALFORMED;
 }

@@ -15,7 +15,7 @@ struct frame {
 	struct smaf_writer writer;
 	smaf_rate rate;
 	uint16_t rate_bit;
-	const struct smaf_set *set; /* NULL without data */
+	const struct smaf_flight_set *set; /* NULL without data */
 	bool is_short;
 };
 
@@ -52,7 +52,7 @@ static bool answer_rides(const struct frame *frame,
 static bool request_rides(const struct frame *frame,
 			  const struct smaf_link *link)
 {
-	const struct smaf_set *set = frame->set;
+	const struct smaf_flight_set *set = frame->set;
 
 	if (set && set->count == 1 && set->relays[0] == link)
 		return true;

@@ -59,7 +59,6 @@
 /* Order. */
 #define SMAF_REPLAY_WINDOW 512
 #define SMAF_LATE_US 2000000 /* a frame this late is refused */
-#define SMAF_EARLY_US 180000000 /* and one this early, as the clock wraps */
 #define SMAF_STRANGER_US 600000000 /* how long a stranger's lag is kept */
 #define SMAF_DUPLICATE_WINDOW 4096
 #define SMAF_REORDER_US 400000

@@ -26,8 +26,8 @@ enum {
 	SMAF_CLEAR_BYTES = 22,
 };
 
-/* interface 1, rate 2, long frames sent at that rate 2, clock 2 */
-#define SMAF_LINK_HEADER_BYTES 7
+/* interface 1, rate 2, long frames sent at that rate 2, clock 4 */
+#define SMAF_LINK_HEADER_BYTES 9
 #define SMAF_CLOCK_SHIFT 14 /* a tick is 2^14 microseconds */
 #define SMAF_FRAME_MIN_BYTES \
 	(SMAF_CLEAR_BYTES + SMAF_LINK_HEADER_BYTES + SMAF_TAG_BYTES)
@@ -88,7 +88,7 @@ struct smaf_header {
 	uint16_t length;
 	smaf_rate rate;
 	uint16_t tally;
-	uint16_t clock;
+	uint32_t clock;
 };
 
 /* A frame being built. */

@@ -28,7 +28,7 @@ def test_every_frame_on_the_air_is_read(start_lab, tmp_path):
 
 def test_wired_frames_are_read_and_bad_ones_are_marked(tmp_path):
     def frame(version, length):
-        return struct.pack(">BBHIQHI7x", version, 9, length, 0x1a2b3c4d, 7, 1, 2) + b"\xee" * 16
+        return struct.pack(">BBHIQHI9x", version, 9, length, 0x1a2b3c4d, 7, 1, 2) + b"\xee" * 16
 
     def record(payload):
         packet = struct.pack(">BxH4xBB2x4B4B", 0x45, 28 + len(payload), 64, 17,
@@ -37,8 +37,8 @@ def test_wired_frames_are_read_and_bad_ones_are_marked(tmp_path):
         return struct.pack("<8xII", len(packet), len(packet)) + packet
 
     raw_ip_header = struct.pack("<IHH8xII", 0xa1b2c3d4, 2, 4, 65535, 101)
-    payloads = [frame(1, 45), frame(1, 46), frame(1, 45)[:10], frame(2, 45)]
+    payloads = [frame(1, 47), frame(1, 48), frame(1, 47)[:10], frame(2, 47)]
     (tmp_path / "wire.pcap").write_bytes(raw_ip_header + b"".join(map(record, payloads)))
     good, *bad = dissect(tmp_path / "wire.pcap")
-    assert good == ["0x1a2b3c4d", str(2**32 + 2), "45", "ee" * 16, ""]
+    assert good == ["0x1a2b3c4d", str(2**32 + 2), "47", "ee" * 16, ""]
     assert [row[-1] for row in bad] == ["Impossible length", "Impossible length", "Unknown version"]

@@ -108,12 +108,15 @@ static void missed_frame_is_refused_when_it_comes_late(void **state)
 static void clocks_may_drift_and_wrap(void **state)
 {
 	for (int ppm = -200; ppm <= 200; ppm += 400) {
+		/* A day before the sender's goes round. */
+		const int64_t start_us =
+			(1LL << (32 + SMAF_CLOCK_SHIFT)) - 86400000000;
 		struct smaf_lag lag = { 0 };
 
 		for (int64_t s = 0; s < 200000; s += 7)
 			assert_false(smaf_lag_is_late(
 				&lag,
-				smaf_lag_clock(123456789 + s * (1000000 + ppm)),
+				smaf_lag_clock(start_us + s * (1000000 + ppm)),
 				s * 1000000));
 	}
 }
@@ -325,25 +328,24 @@ static void tally_that_begins_anew_is_no_loss(void **state)
 /* Opened as the protocol's text says, with none of the engine's code. */
 static void version_1_seal_is_as_documented(void **state)
 {
-	const uint8_t clear[] = { 1, 0x5a, 0,  47, 1,  2,  3,  4,  5,  6,  7,
+	const uint8_t clear[] = { 1, 0x5a, 0,  49, 1,  2,  3,  4,  5,  6,  7,
 				  8, 9,	   10, 11, 12, 13, 14, 15, 16, 17, 18 };
-	const uint8_t body[] = {
-		7, 0x20, 0x16, 0xab, 0xcd, 0x12, 0x34, 0x08, 0
-	};
+	const uint8_t body[] = { 7,    0x20, 0x16, 0xab, 0xcd, 0x12,
+				 0x34, 0x56, 0x78, 0x08, 0 };
 	const struct smaf_header header = { .port = 0x0102030407,
 					    .session = 0x05060708090a0b0c,
 					    .counter = 0x0d0e0f101112,
-					    .length = 47,
+					    .length = 49,
 					    .rate = 0x2016,
 					    .tally = 0xabcd,
-					    .clock = 0x1234 };
+					    .clock = 0x12345678 };
 	const struct smaf_key key = { { 1, 2, 3 }, 0x5a };
-	uint8_t frame[47] = { [29] = 0x08 }, nonce[24] = { 0 }, plain[9];
+	uint8_t frame[49] = { [31] = 0x08 }, nonce[24] = { 0 }, plain[11];
 
 	smaf_frame_seal(&cipher_sodium, &key, &header, frame);
 	assert_memory_equal(frame, clear, sizeof(clear));
 	memcpy(nonce, clear + 4, 18);
-	assert_true(cipher_sodium.open(plain, frame + 22, 25, clear, 22, nonce,
+	assert_true(cipher_sodium.open(plain, frame + 22, 27, clear, 22, nonce,
 				       key.bytes));
 	assert_memory_equal(plain, body, sizeof(body));
 }

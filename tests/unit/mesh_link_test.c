@@ -158,6 +158,37 @@ static void replayed_session_admits_nobody_and_displaces_nobody(void **state)
 	assert_int_equal(net_status(net, 2).nodes, 1);
 }
 
+/* At some age, a short clock would have gone round. */
+static void old_recording_cuts_no_link_and_keeps_no_node_out(void **state)
+{
+	static struct recording recording;
+	struct net *net = *state;
+
+	net_line(net, 2);
+	net->tap = record_node_0;
+	net->tap_context = &recording;
+	net_send(net, 0, 1);
+	net_run(net, 100 * NET_MS);
+	net->tap = NULL;
+	assert_true(recording.count > 0);
+
+	for (int round = 0; round < 32; round++) {
+		unsigned int delivered;
+
+		net_run(net, 70 * NET_S);
+		if (round % 2) {
+			net_kill(net, 1);
+			net_start(net, 1);
+			net_run(net, 1);
+		}
+		replay(net, &recording, 1);
+		net_await(net, net_agrees(net), 6 * NET_S);
+		delivered = net->nodes[1].delivered;
+		net_send(net, 0, 1);
+		net_await(net, net->nodes[1].delivered > delivered, NET_S);
+	}
+}
+
 static void idle_dead_node_goes_and_is_then_forgotten(void **state)
 {
 	struct net *net = *state;
@@ -327,6 +358,7 @@ int main(void)
 		net_test(one_way_link_is_not_used),
 		net_test(node_with_another_key_is_never_met),
 		net_test(replayed_session_admits_nobody_and_displaces_nobody),
+		net_test(old_recording_cuts_no_link_and_keeps_no_node_out),
 		net_test(idle_dead_node_goes_and_is_then_forgotten),
 		net_test(goodbye_removes_a_node_at_once_and_it_may_return),
 		net_test(only_path_survives_a_short_outage),
