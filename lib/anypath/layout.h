@@ -8,7 +8,7 @@
 #ifndef SMAF_ANYPATH_LAYOUT_H
 #define SMAF_ANYPATH_LAYOUT_H
 
-#include "anypath/queue.h"
+#include "anypath/tournament.h"
 #include "anypath/search.h"
 
 #define SMAF_LANES 8
@@ -57,7 +57,7 @@ struct smaf_sums {
 struct smaf_search {
 	const struct smaf_graph *graph;
 	bool vectors;
-	struct smaf_queue queue;
+	struct smaf_tournament queue;
 	struct smaf_sums *sums; /* by sender */
 	float *costs_us; /* by node, once it is settled */
 	uint8_t *unsettled; /* by node */

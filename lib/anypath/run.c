@@ -38,7 +38,8 @@ INLINE void reset(struct smaf_search *search)
 			.spent_us = graph->airtimes_us[i],
 		};
 	memset(search->unsettled, 1, graph->nodes);
-	smaf_queue_init(&search->queue, search->queue.leaves, graph->nodes);
+	smaf_tournament_init(&search->queue, search->queue.leaves,
+			     graph->nodes);
 }
 
 /*
@@ -65,7 +66,7 @@ INLINE uint64_t offer_relay(const struct smaf_search *search,
 {
 	unsigned int shift = search->graph->shift;
 	uint32_t count = pick_unsettled(search, in, shift);
-	uint64_t least = SMAF_QUEUE_ABSENT;
+	uint64_t least = SMAF_TOURNAMENT_ABSENT;
 
 	for (uint32_t i = 0; i < count; i++) {
 		uint32_t link = search->picked[i];
@@ -80,8 +81,9 @@ INLINE uint64_t offer_relay(const struct smaf_search *search,
 		/* Rounding must not make a sender as cheap as its relay. */
 		if (bits <= relay.bits)
 			bits = relay.bits + 1;
-		least = smaf_queue_lesser(
-			least, smaf_queue_offer(&search->queue, node, bits));
+		least = smaf_tournament_lesser(
+			least,
+			smaf_tournament_offer(&search->queue, node, bits));
 	}
 	return least;
 }
@@ -104,13 +106,13 @@ INLINE uint32_t run(struct smaf_search *shared, uint32_t destination,
 	/* Local copies stay in registers: no store can alias them. */
 	struct smaf_search search = *shared;
 	const struct smaf_graph graph = *search.graph;
-	uint64_t next = SMAF_QUEUE_ABSENT;
+	uint64_t next = SMAF_TOURNAMENT_ABSENT;
 	uint32_t settled = 0;
 
 	search.graph = &graph;
 	reset(&search);
 	if (destination < graph.nodes)
-		next = smaf_queue_offer(&search.queue, destination, 0);
+		next = smaf_tournament_offer(&search.queue, destination, 0);
 
 	while (next >> 32 < INFINITY_BITS) {
 		union cost cost = { .bits = next >> 32 };
@@ -124,12 +126,12 @@ INLINE uint32_t run(struct smaf_search *shared, uint32_t destination,
 			break;
 
 		/* The runner-up is next, unless a sender overtakes it. */
-		smaf_queue_remove(&search.queue, node);
-		next = smaf_queue_first(&search.queue);
-		if (next != SMAF_QUEUE_ABSENT)
+		smaf_tournament_remove(&search.queue, node);
+		next = smaf_tournament_first(&search.queue);
+		if (next != SMAF_TOURNAMENT_ABSENT)
 			prefetch_links(&graph.inlinks[(uint32_t)next]);
-		next = smaf_queue_lesser(next, offer_relay(&search, &in, cost,
-							   add_relay));
+		next = smaf_tournament_lesser(
+			next, offer_relay(&search, &in, cost, add_relay));
 	}
 	return settled;
 }

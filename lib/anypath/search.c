@@ -9,7 +9,7 @@ struct smaf_search *smaf_search_new(const struct smaf_graph *graph)
 {
 	size_t senders = (size_t)graph->nodes << graph->shift;
 	size_t sums_bytes = senders * sizeof(struct smaf_sums);
-	size_t queue_bytes = smaf_queue_bytes(graph->nodes);
+	size_t queue_bytes = smaf_tournament_bytes(graph->nodes);
 	size_t costs_bytes = graph->nodes * sizeof(float);
 	size_t picked_bytes = senders * sizeof(uint32_t);
 	size_t bytes = sizeof(struct smaf_search) + sums_bytes + queue_bytes +
@@ -29,8 +29,8 @@ struct smaf_search *smaf_search_new(const struct smaf_graph *graph)
 	search->picked = smaf_carve(&cursor, picked_bytes);
 	search->unsettled = smaf_carve(&cursor, graph->nodes);
 	memset(search->unsettled, 1, graph->nodes);
-	smaf_queue_init(&search->queue, smaf_carve(&cursor, queue_bytes),
-			graph->nodes);
+	smaf_tournament_init(&search->queue, smaf_carve(&cursor, queue_bytes),
+			     graph->nodes);
 	smaf_search_use_vectors(search, true);
 	return search;
 }
