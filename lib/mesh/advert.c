@@ -58,7 +58,7 @@ static void read_link(struct mesh_advert *advert, const uint8_t *value,
 		      size_t length)
 {
 	struct mesh_link link = {
-		.from = smaf_load(value, MESH_PORT_BYTES),
+		.from = smaf_load(value, SMAF_PORT_BYTES),
 		.interface = value[5],
 		.suspect = value[6] & MESH_LINK_SUSPECT,
 		.count = SMAF_MIN(value[7], SMAF_RATES_MAX),
@@ -110,14 +110,15 @@ static void read_departed(struct mesh_advert *advert, const uint8_t *value,
 
 static const struct field_type {
 	uint8_t min_bytes;
+	bool first_part_only;
 	void (*read)(struct mesh_advert *advert, const uint8_t *value,
 		     size_t length);
 } field_types[] = {
-	[MESH_FIELD_NAME] = { 0, read_name },
-	[MESH_FIELD_LOCATION] = { MESH_LOCATION_BYTES, read_location },
-	[MESH_FIELD_LINK] = { MESH_LINK_BYTES, read_link },
-	[MESH_FIELD_PREFIX] = { MESH_PREFIX_BYTES, read_prefix },
-	[MESH_FIELD_DEPARTED] = { 0, read_departed },
+	[MESH_FIELD_NAME] = { 0, true, read_name },
+	[MESH_FIELD_LOCATION] = { MESH_LOCATION_BYTES, true, read_location },
+	[MESH_FIELD_LINK] = { MESH_LINK_BYTES, false, read_link },
+	[MESH_FIELD_PREFIX] = { MESH_PREFIX_BYTES, false, read_prefix },
+	[MESH_FIELD_DEPARTED] = { 0, true, read_departed },
 };
 
 static bool readable(const uint8_t *field)
@@ -181,7 +182,8 @@ struct mesh_advert *mesh_advert_new(struct smaf_mesh *mesh,
 	for (size_t at = 0; at < length; at += field_bytes(body + at)) {
 		const uint8_t *field = advert->body + at;
 
-		if (readable(field))
+		if (readable(field) &&
+		    !(header->part && field_types[field[0]].first_part_only))
 			field_types[field[0]].read(
 				advert, field + MESH_FIELD_HEADER_BYTES,
 				field[1]);

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "mesh/state.h"
 
-/* Frames of a burst that share one report from each relay. */
-#define FRAMES_PER_REPORT 8.0f
 /*
  * A relay must be cheaper than we are by this part of our quickest frame. Then
  * two nodes whose databases differ a little never choose each other.
@@ -107,7 +105,8 @@ static struct smaf_candidate candidate(const struct mesh_options *options,
 		.node = i,
 		.cost_us = options->all[i].cost_us,
 		.delivery = neighbor->usable[rate],
-		.extra_us = neighbor->measure.report_us / FRAMES_PER_REPORT,
+		.extra_us =
+			neighbor->measure.report_us / SMAF_FRAMES_PER_REPORT,
 	};
 }
 

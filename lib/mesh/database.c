@@ -117,8 +117,13 @@ void mesh_database_connect(struct smaf_mesh *mesh, struct mesh_node *node,
 		return;
 	node->connected = connected;
 	node->seen_us = node->lost_us = mesh->now_us;
-	mesh_for_each_advert(advert, node)
+	mesh_for_each_advert(advert, node) {
 		toggle_digest(&mesh->database, advert);
+		/* Its accusations begin or cease to count. */
+		for (unsigned int i = 0; i < advert->link_count; i++)
+			if (mesh_link_accuses(&advert->links[i]))
+				mesh_routes_invalidate(mesh, MESH_PROMPT);
+	}
 }
 
 static bool reserve_node(struct smaf_mesh *mesh)

@@ -17,8 +17,6 @@ enum {
 
 #define ECHO_TRACED 0x01
 #define STEPS_MAX (SMAF_MTU / SMAF_TRACE_STEP_BYTES)
-/* Leaves room for 96 hops each way. */
-#define TRACED_MAX_BYTES (SMAF_MTU - 2 * 96 * SMAF_TRACE_STEP_BYTES)
 
 int smaf_mesh_echo(struct smaf_mesh *mesh, smaf_node node, uint32_t id,
 		   size_t bytes, bool traced, uint64_t now_us)
@@ -31,8 +29,6 @@ int smaf_mesh_echo(struct smaf_mesh *mesh, smaf_node node, uint32_t id,
 	if (!mesh->commands || mesh->departed)
 		return -EHOSTUNREACH;
 	bytes = SMAF_MAX(bytes, SMAF_ECHO_MIN_BYTES);
-	if (traced)
-		bytes = SMAF_MIN(bytes, TRACED_MAX_BYTES);
 
 	smaf_store(request + ECHO_LENGTH, bytes, 2);
 	smaf_store(request + ECHO_BOOT, mesh->issuer.boot, 2);

@@ -143,10 +143,10 @@ void mesh_handshake_on_challenges(struct smaf_mesh *mesh,
 	uint8_t index = arrival->origin.interface;
 
 	for (size_t at = 0; at < length; at += MESH_CHALLENGE_BYTES) {
-		smaf_rate rate = smaf_load(value + at + MESH_PORT_BYTES, 2);
+		smaf_rate rate = smaf_load(value + at + SMAF_PORT_BYTES, 2);
 		struct mesh_response *response;
 
-		if (smaf_load(value + at, MESH_PORT_BYTES) !=
+		if (smaf_load(value + at, SMAF_PORT_BYTES) !=
 		    smaf_port_of(mesh->id, index))
 			continue;
 		response = place_response(&mesh->handshakes, index,
@@ -227,7 +227,7 @@ static uint8_t *write_challenge(struct smaf_mesh *mesh,
 	if (mesh->now_us >= candidate->nonce_us + NONCE_LIFE_US)
 		renew_nonce(mesh, candidate);
 	mesh->counters.challenges_sent++;
-	at = smaf_store(at, candidate->port, MESH_PORT_BYTES);
+	at = smaf_store(at, candidate->port, SMAF_PORT_BYTES);
 	at = smaf_store(at, urgent ? candidate->heard_rate : 0, 2);
 	return smaf_store(at, candidate->nonce, MESH_NONCE_BYTES);
 }

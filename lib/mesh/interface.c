@@ -44,7 +44,7 @@ int smaf_mesh_set_interface(struct smaf_mesh *mesh,
 		return -EINVAL;
 	interface = &mesh->interfaces[config->index];
 	interface->wanted = *config;
-	/* One that closes and opens again between runs still starts afresh. */
+	/* One that closes and opens again between runs still probes afresh. */
 	interface->changed |= !same_rates(config, &interface->config);
 	mesh_wake(mesh, 0);
 	return 0;

@@ -211,7 +211,7 @@ static bool write_link(const struct mesh_neighbor *neighbor, struct body *body)
 	if (!at)
 		return false;
 
-	at = smaf_store(at, neighbor->admitted.port, MESH_PORT_BYTES);
+	at = smaf_store(at, neighbor->admitted.port, SMAF_PORT_BYTES);
 	at = smaf_store(at, neighbor->admitted.interface, 1);
 	at = smaf_store(at, suspect ? MESH_LINK_SUSPECT : 0, 1);
 	at = smaf_store(at, count, 1);
@@ -224,17 +224,31 @@ static bool write_link(const struct mesh_neighbor *neighbor, struct body *body)
 	return true;
 }
 
-/* A link that no longer fits moves on to the next part. */
-static void write_links(struct smaf_mesh *mesh, unsigned int part,
+static bool is_listed(const struct mesh_advert *advert,
+		      const struct mesh_neighbor *neighbor)
+{
+	return advert && mesh_advert_link(advert, neighbor->admitted.port,
+					  neighbor->admitted.interface);
+}
+
+/*
+ * Writes the links that the part's last version @listed, or the others. One
+ * that does not fit moves on to the next part.
+ */
+static void write_links(struct smaf_mesh *mesh, unsigned int part, bool listed,
 			struct body *body)
 {
+	const struct mesh_advert *last =
+		mesh_database_advert(&mesh->database, mesh->id, part);
 	enum mesh_urgency urgency =
 		SMAF_MAX(mesh->issuer.parts[part].wanted, MESH_PROMPT);
 
 	for (unsigned int i = 0; i < mesh->neighbors.count; i++) {
 		struct mesh_neighbor *neighbor = mesh->neighbors.all[i];
 
-		if (neighbor->part != part || write_link(neighbor, body))
+		if (neighbor->part != part ||
+		    is_listed(last, neighbor) != listed ||
+		    write_link(neighbor, body))
 			continue;
 		neighbor->part = (part + 1) % MESH_LINK_PARTS;
 		mesh_issue_want(mesh, neighbor->part, urgency);
@@ -322,7 +336,8 @@ static void issue_part(struct smaf_mesh *mesh, unsigned int part)
 	if (!part)
 		write_identity(&mesh->issuer, &body);
 	write_prefixes(&mesh->issuer, part, &body);
-	write_links(mesh, part, &body);
+	write_links(mesh, part, true, &body);
+	write_links(mesh, part, false, &body);
 	if (!publish(mesh, part, &body)) {
 		mesh->issuer.retry_us = mesh->now_us + MESH_QUICK_TICK_US;
 		return;

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Our own advert. A part is issued anew when something in it changes, and the
- * more urgent the change the sooner. A link or a prefix stays in the part where
- * it first fitted, so it is never absent while parts travel apart.
+ * more urgent the change the sooner. A link or a prefix stays in its part for
+ * as long as it fits, since it may seem absent while two parts travel apart.
  *
  * No version is stored. A node that meets a newer advert of its own jumps past
  * it; one that has to do so again and again has a clone, and backs off.

@@ -411,7 +411,7 @@ void mesh_wrong_rates_write(const struct smaf_mesh *mesh,
 			return;
 		at = mesh_message_add(message, MESH_ITEM_WRONG_RATE,
 				      MESH_WRONG_RATE_BYTES);
-		at = smaf_store(at, neighbor->admitted.port, MESH_PORT_BYTES);
+		at = smaf_store(at, neighbor->admitted.port, SMAF_PORT_BYTES);
 		at = smaf_store(at, neighbor->measure.claimed, 2);
 		smaf_store(at, neighbor->measure.arrived, 2);
 	}
@@ -431,7 +431,7 @@ void mesh_wrong_rate_on_item(struct smaf_mesh *mesh,
 				smaf_load(value + 7, 2) },
 	};
 
-	if (smaf_load(value, MESH_PORT_BYTES) !=
+	if (smaf_load(value, SMAF_PORT_BYTES) !=
 		    smaf_port_of(mesh->id, index) ||
 	    !smaf_rate_valid(event.wrong_rate.claimed) ||
 	    !smaf_rate_valid(event.wrong_rate.arrived))

@@ -17,6 +17,8 @@
 #include "mesh/limits.h"
 
 #define SMAF_RELAYS_DEFAULT 3
+/* Frames of a burst that share one report from each relay. */
+#define SMAF_FRAMES_PER_REPORT 8.0f
 #define SMAF_ECHO_MIN_BYTES 20
 
 struct smaf_mesh;
@@ -100,6 +102,9 @@ int smaf_mesh_set_prefixes(struct smaf_mesh *mesh,
 			   size_t count);
 /* Valid, and not within multicast, loopback, link-local or "this network". */
 bool smaf_prefix_routable(const struct smaf_prefix *prefix);
+/* The range that is never routed and that holds @prefix, or NULL. */
+const struct smaf_prefix *
+smaf_prefix_reserved(const struct smaf_prefix *prefix);
 
 void smaf_mesh_set_name(struct smaf_mesh *mesh, const char *name);
 void smaf_mesh_set_location(struct smaf_mesh *mesh,
@@ -127,7 +132,7 @@ uint64_t smaf_mesh_run(struct smaf_mesh *mesh, uint64_t now_us);
 /*
  * Asks @node to answer with SMAF_EVENT_ECHO_REPLY, which quotes @id. The mesh
  * keeps no state: the caller times out. @bytes is raised to
- * SMAF_ECHO_MIN_BYTES, and a traced echo is lowered to leave room for its path.
+ * SMAF_ECHO_MIN_BYTES. A traced echo's path ends where it would pass SMAF_MTU.
  * Returns 0, -EMSGSIZE past SMAF_MTU, -EHOSTUNREACH or -ENOBUFS.
  */
 int smaf_mesh_echo(struct smaf_mesh *mesh, smaf_node node, uint32_t id,

@@ -362,8 +362,8 @@ static void miss(struct smaf_mesh *mesh, struct mesh_neighbor *neighbor)
 						      MESH_BURST_BULK_US)) {
 		message.length = 0;
 		smaf_store(mesh_message_add(&message, MESH_ITEM_HELLO_WANTED,
-					    MESH_PORT_BYTES),
-			   neighbor->admitted.port, MESH_PORT_BYTES);
+					    SMAF_PORT_BYTES),
+			   neighbor->admitted.port, SMAF_PORT_BYTES);
 		mesh->counters.hellos_sent += mesh_send(
 			mesh, interface,
 			mesh_interface_rate_or_slowest(

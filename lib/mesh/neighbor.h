@@ -25,14 +25,14 @@ struct mesh_neighbor {
 	uint8_t slot; /* below SMAF_NEIGHBORS_MAX, and fixed */
 
 	enum mesh_standing standing;
+	bool missed; /* it was checked, and has sent no message since */
+	bool seconded; /* it was accused when we found it silent */
 	bool found_silent; /* by the engine's latest notice */
 	uint64_t silent_us; /* since when */
 	uint64_t admitted_us, heard_us;
 	uint64_t checked_us;
-	bool missed; /* it was checked, and has sent no message since */
 	uint64_t accused_until_us; /* another node calls it suspect */
 	uint64_t doubt_us; /* when we check that, or 0 */
-	bool seconded; /* it was accused when we found it silent */
 	uint64_t interval_us; /* between its probes */
 
 	/* Two sessions that take turns are clones, and the first stays. */

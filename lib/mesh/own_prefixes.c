@@ -27,10 +27,8 @@ static const struct smaf_prefix unroutable[] = {
 	{ 6, 8, { 0xff } }, /* multicast */
 };
 
-bool smaf_prefix_routable(const struct smaf_prefix *prefix)
+const struct smaf_prefix *smaf_prefix_reserved(const struct smaf_prefix *prefix)
 {
-	if (!smaf_prefix_valid(prefix))
-		return false;
 	for (size_t i = 0; i < SMAF_ARRAY_SIZE(unroutable); i++) {
 		struct smaf_prefix outer = *prefix;
 
@@ -40,9 +38,14 @@ bool smaf_prefix_routable(const struct smaf_prefix *prefix)
 		outer.length = unroutable[i].length;
 		smaf_prefix_mask(&outer);
 		if (!smaf_prefix_compare(&outer, &unroutable[i]))
-			return false;
+			return &unroutable[i];
 	}
-	return true;
+	return NULL;
+}
+
+bool smaf_prefix_routable(const struct smaf_prefix *prefix)
+{
+	return smaf_prefix_valid(prefix) && !smaf_prefix_reserved(prefix);
 }
 
 /* An own prefix starts with its struct smaf_prefix. */

@@ -79,7 +79,7 @@ static void on_hello_wanted(struct smaf_mesh *mesh,
 			    struct mesh_arrival *arrival, const uint8_t *value,
 			    size_t length)
 {
-	if (smaf_load(value, MESH_PORT_BYTES) ==
+	if (smaf_load(value, SMAF_PORT_BYTES) ==
 	    smaf_port_of(mesh->id, arrival->origin.interface))
 		mesh_probes_greet(mesh, arrival->interface);
 }
@@ -126,7 +126,7 @@ static const struct item_type {
 	[MESH_ITEM_WRONG_RATE] = { MESH_WRONG_RATE_BYTES, false, NULL,
 				   mesh_wrong_rate_on_item },
 	[MESH_ITEM_GOODBYE] = { 0, false, NULL, on_goodbye },
-	[MESH_ITEM_HELLO_WANTED] = { MESH_PORT_BYTES, false, NULL,
+	[MESH_ITEM_HELLO_WANTED] = { SMAF_PORT_BYTES, false, NULL,
 				     on_hello_wanted },
 };
 

@@ -152,7 +152,7 @@ void mesh_sync_on_summary(struct smaf_mesh *mesh, struct mesh_arrival *arrival,
 	struct mesh_advert *advert;
 
 	/* One a message, since each may walk the whole database. */
-	if (smaf_load(value, MESH_PORT_BYTES) !=
+	if (smaf_load(value, SMAF_PORT_BYTES) !=
 		    smaf_port_of(mesh->id, arrival->origin.interface) ||
 	    arrival->summarized)
 		return;
@@ -219,7 +219,7 @@ static void write_summary(struct smaf_mesh *mesh,
 	message->length = 0;
 	at = mesh_message_add(message, MESH_ITEM_SUMMARY,
 			      MESH_SUMMARY_HEADER_BYTES + (end - entries));
-	at = smaf_store(at, neighbor->admitted.port, MESH_PORT_BYTES);
+	at = smaf_store(at, neighbor->admitted.port, SMAF_PORT_BYTES);
 	at = smaf_store(at, neighbor->differs, 2);
 	at = smaf_store(at, first, 4);
 	at = smaf_store(at, last, 4);

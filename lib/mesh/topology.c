@@ -59,6 +59,7 @@ static void note_accusations(struct mesh_database *database,
 /*
  * One neighbor's word takes a dead relay out of every route. If each had to
  * find out and flood its own, the air would be full just as traffic recovers.
+ * A node that is cut off cannot take its word back, so that does not count.
  */
 static void find_accused(struct smaf_mesh *mesh)
 {
@@ -67,9 +68,12 @@ static void find_accused(struct smaf_mesh *mesh)
 
 	for (uint32_t i = 0; i < database->count; i++)
 		database->nodes[i]->accused = 0;
-	for (uint32_t i = 0; i < database->count; i++)
+	for (uint32_t i = 0; i < database->count; i++) {
+		if (!database->nodes[i]->connected)
+			continue;
 		mesh_for_each_advert(advert, database->nodes[i])
 			note_accusations(database, advert);
+	}
 	mesh->work += database->count + database->links / 32;
 }
 

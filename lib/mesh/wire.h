@@ -7,8 +7,8 @@
 #define SMAF_MESH_WIRE_H
 
 #include "forward/bits.h"
+#include "forward/wire.h"
 
-#define MESH_PORT_BYTES 5
 #define MESH_NONCE_BYTES 8
 #define MESH_BUCKETS 16
 

@@ -107,7 +107,7 @@ static uint8_t *put_link(uint8_t *at, smaf_port from, unsigned int rate_count)
 {
 	*at++ = MESH_FIELD_LINK;
 	*at++ = MESH_LINK_BYTES + rate_count * MESH_DELIVERY_BYTES;
-	at = smaf_store(at, from, MESH_PORT_BYTES);
+	at = smaf_store(at, from, SMAF_PORT_BYTES);
 	return smaf_store(at, rate_count,
 			  3); /* on interface 0, with no flags */
 }

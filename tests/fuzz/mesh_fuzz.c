@@ -349,7 +349,7 @@ static void add_rarities(void)
 	};
 	uint8_t *at = wrong_rate + MESH_ITEM_HEADER_BYTES;
 
-	at = smaf_store(at, smaf_port_of(tested.id, 0), MESH_PORT_BYTES);
+	at = smaf_store(at, smaf_port_of(tested.id, 0), SMAF_PORT_BYTES);
 	at = smaf_store(at, smaf_rate_legacy(11000), 2);
 	smaf_store(at, smaf_rate_legacy(1000), 2);
 	fuzz_add_step(STEP_CONTROL, 0, wrong_rate, sizeof(wrong_rate));

@@ -251,6 +251,34 @@ static void advert_past_our_limits_spoils_nothing_else(void **state)
 	assert_int_equal(net_status(net, 0).nodes, 3);
 }
 
+static void count_departed(void *count, const struct smaf_node_view *view)
+{
+	*(int *)count += view->departed;
+}
+
+static int departed_nodes(const struct net *net)
+{
+	int count = 0;
+
+	smaf_view_nodes(net->nodes[0].mesh, net_clock_us(net, 0),
+			count_departed, &count);
+	return count;
+}
+
+static void name_and_departure_count_only_in_the_first_part(void **state)
+{
+	static const uint8_t body[] = { 1, 1, 'x', 5, 0 };
+	struct net *net = *state;
+
+	net_line(net, 2);
+	forge_advert(net, STRANGER, 1, 1, body, sizeof(body));
+	assert_string_equal(smaf_view_name(net->nodes[0].mesh, STRANGER), "");
+	assert_int_equal(departed_nodes(net), 0);
+	forge_advert(net, STRANGER, 0, 1, body, sizeof(body));
+	assert_string_equal(smaf_view_name(net->nodes[0].mesh, STRANGER), "x");
+	assert_int_equal(departed_nodes(net), 1);
+}
+
 static void origin_that_issues_too_fast_is_not_followed(void **state)
 {
 	struct net *net = *state;
@@ -370,6 +398,7 @@ int main(void)
 		net_test(
 			unknown_item_is_skipped_and_a_cut_message_refused_whole),
 		net_test(advert_past_our_limits_spoils_nothing_else),
+		net_test(name_and_departure_count_only_in_the_first_part),
 		net_test(origin_that_issues_too_fast_is_not_followed),
 		net_test(flood_of_adverts_leaves_memory_air_and_routes_intact),
 		net_test(advert_of_ours_that_cannot_be_passed_is_reported),

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "forward/bits.h"
+#include "mesh/state.h"
 #include "tests/unit/mesh_rig.h"
 
 #define SELF 1
@@ -219,6 +220,31 @@ static void neighbors_stop_at_the_limit_and_all_are_advertised(void **state)
 	assert_int_equal(links, SMAF_NEIGHBORS_MAX);
 }
 
+static void newcomer_pushes_no_link_out_of_its_part(void **state)
+{
+	struct crowd *crowd = *state;
+	const struct mesh_database *database = &crowd->mesh->database;
+	const struct mesh_advert *part;
+	unsigned int links = 0;
+	smaf_port last;
+
+	chatter(crowd, 40);
+	part = mesh_database_advert(database, SELF, 0);
+	assert_in_range(part->link_count, 20, 39);
+	last = part->links[part->link_count - 1].from;
+
+	for (unsigned int i = 0; i < 30 * NET_S / STEP_US; i++) {
+		struct smaf_origin origin =
+			origin_of(crowd, FIRST - 1 + i % 41);
+
+		step(crowd, &origin);
+	}
+	smaf_view_links_into(crowd->mesh, SELF, count_link, &links);
+	assert_int_equal(links, 41);
+	part = mesh_database_advert(database, SELF, 0);
+	assert_non_null(mesh_advert_link(part, last, 0));
+}
+
 static void endless_replayed_sessions_keep_no_live_node_out(void **state)
 {
 	struct crowd *crowd = *state;
@@ -288,6 +314,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		crowd_test(neighbors_stop_at_the_limit_and_all_are_advertised),
+		crowd_test(newcomer_pushes_no_link_out_of_its_part),
 		crowd_test(endless_replayed_sessions_keep_no_live_node_out),
 		crowd_test(fresh_engine_is_told_everything_again),
 		crowd_test(probe_is_laid_out_as_specified),

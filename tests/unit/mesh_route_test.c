@@ -148,6 +148,27 @@ static void one_neighbors_word_moves_every_route_off_a_dead_relay(void **state)
 	net_await(net, !net_node(net, 4, 1).reachable, 6 * NET_S);
 }
 
+static void accusation_ends_when_the_accuser_is_gone(void **state)
+{
+	struct net *net = *state;
+	float cost_us;
+
+	net_join(net, 3, 0, 1);
+	net_join(net, 3, 1, 1);
+	net_join(net, 0, 1, 1);
+	net_join(net, 1, 2, 1);
+	net_settle(net, 4);
+	cost_us = net_route(net, 0, 2).cost_us;
+
+	net_join(net, 3, 1, 0);
+	net_send(net, 3, 1);
+	net_await(net, net_route(net, 0, 2).cost_us > 10 * cost_us, 3 * NET_S);
+	net_kill(net, 3);
+	net_await(net, !net_node(net, 0, 3).reachable, 120 * NET_S);
+	net_await(net, net_route(net, 0, 2).cost_us < 1.5f * cost_us,
+		  5 * NET_S);
+}
+
 static void wire_beats_radio_between_the_same_nodes(void **state)
 {
 	struct net *net = *state;
@@ -299,11 +320,12 @@ static void traced_echo_shows_both_paths(void **state)
 	const struct smaf_event *reply = &asker->last[SMAF_EVENT_ECHO_REPLY];
 
 	net_line(net, 3);
-	assert_int_equal(smaf_mesh_echo(asker->mesh, 3, 77, 0, true,
+	assert_int_equal(smaf_mesh_echo(asker->mesh, 3, 77, 1000, true,
 					net_clock_us(net, 0)),
 			 0);
 	net_await(net, asker->events[SMAF_EVENT_ECHO_REPLY] == 1, NET_S);
 	assert_int_equal(reply->echo.id, 77);
+	assert_int_equal(reply->echo.bytes, 1000);
 	assert_int_equal(reply->echo.out_count, 2);
 	assert_int_equal(reply->echo.back_count, 2);
 	assert_int_equal(asker->out[0].node, 2);
@@ -335,6 +357,7 @@ int main(void)
 		net_test(heavy_traffic_brings_no_advert_storm_or_flapping),
 		net_test(flow_outlives_its_relay_within_a_second),
 		net_test(one_neighbors_word_moves_every_route_off_a_dead_relay),
+		net_test(accusation_ends_when_the_accuser_is_gone),
 		net_test(wire_beats_radio_between_the_same_nodes),
 		net_test(slow_wire_loses_to_radio),
 		net_test(prefix_goes_to_the_cheapest_owner_and_follows_changes),

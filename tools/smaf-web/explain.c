@@ -13,7 +13,6 @@
 
 /* Each relay answers a burst with one short frame. */
 #define REPORT_BYTES 80
-#define FRAMES_PER_REPORT 12
 /* Hops that see less of the traffic than this are not followed. */
 #define TRAFFIC_MIN 0.0005f
 
@@ -57,7 +56,7 @@ static struct hop estimate_hop(const struct walk *walk, uint32_t node)
 							SMAF_ARRAY_SIZE(all));
 
 		for (unsigned int i = 0; i < count; i++)
-			all[i].extra_us = report_us / FRAMES_PER_REPORT;
+			all[i].extra_us = report_us / SMAF_FRAMES_PER_REPORT;
 		if (smaf_set_improve(&hop.set, airtime_us, all, count,
 				     SMAF_RELAYS_DEFAULT))
 			hop.rate = sender->modes[mode].rate;
