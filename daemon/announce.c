@@ -13,12 +13,15 @@
 	"only %d prefixes can be announced, and the rest are left out; narrow \"import\", or announce an aggregate"
 #define NO_UPLINK \
 	"not a gateway for IPv%d now: the kernel has no live default route outside the mesh"
+#define EMPTY_LAN \
+	"lan %s announces nothing now: it is missing or down, or the kernel has made no route for an address of its"
 
 struct summary {
 	bool overflows;
 	bool ipv4_networks;
 	bool ipv6_networks;
 	unsigned int missing_uplinks; /* enum config_gateway */
+	uint32_t empty_lans; /* a bit for each of config->lans */
 };
 
 struct offer {
@@ -73,9 +76,9 @@ static void offer_add(struct offer *offer, struct smaf_prefix prefix,
 	offer->imported[offer->count] = imported;
 	offer->items[offer->count++].prefix = prefix;
 	offer->summary.ipv4_networks |= prefix.version == 4 &&
-					prefix.length < 32;
+					(imported || prefix.length < 32);
 	offer->summary.ipv6_networks |= prefix.version == 6 &&
-					prefix.length < 128;
+					(imported || prefix.length < 128);
 }
 
 static void offer_configured(struct announce *announce)
@@ -83,7 +86,10 @@ static void offer_configured(struct announce *announce)
 	const struct config *config = announce->config;
 	struct offer *draft = &announce->draft;
 
-	draft->summary = (struct summary){ .missing_uplinks = config->gateway };
+	draft->summary = (struct summary){
+		.missing_uplinks = config->gateway,
+		.empty_lans = (1u << config->lan_count) - 1,
+	};
 	draft->count = 0;
 	for (uint32_t i = 0; i < config->address_count; i++) {
 		struct smaf_prefix host = config->addresses[i];
@@ -106,21 +112,23 @@ static unsigned int gateway_of(const struct announce *announce,
 					     CONFIG_GATEWAY_IPV6);
 }
 
-static bool is_lan(const struct announce *announce,
-		   const struct rtnl_entry *route)
+static uint32_t lans_of(const struct announce *announce,
+			const struct rtnl_entry *route)
 {
+	uint32_t lans = 0;
+
 	if (route->table != RT_TABLE_MAIN || route->protocol != RTPROT_KERNEL)
-		return false;
+		return 0;
 	for (uint32_t i = 0; i < announce->config->lan_count; i++)
 		if (route->ifindex == announce->lan_ifindexes[i])
-			return true;
-	return false;
+			lans |= 1u << i;
+	return lans;
 }
 
 static bool selects(const struct announce *announce,
 		    const struct rtnl_entry *route)
 {
-	return gateway_of(announce, route) || is_lan(announce, route) ||
+	return gateway_of(announce, route) || lans_of(announce, route) ||
 	       config_imports(announce->config, &route->prefix, route->table,
 			      route->protocol);
 }
@@ -141,8 +149,11 @@ static void consider(void *context, struct nlmsghdr *message)
 		return;
 	announce->draft.summary.missing_uplinks &=
 		~gateway_of(announce, &route);
+	if (smaf_prefix_routable(&route.prefix))
+		announce->draft.summary.empty_lans &=
+			~lans_of(announce, &route);
 	offer_add(&announce->draft, route.prefix,
-		  !gateway_of(announce, &route) && !is_lan(announce, &route));
+		  !gateway_of(announce, &route) && !lans_of(announce, &route));
 }
 
 static void publish(struct announce *announce)
@@ -253,6 +264,7 @@ void announce_free(struct announce *announce)
 void announce_configure(struct announce *announce, const struct config *config)
 {
 	announce->config = config;
+	announce->published.empty_lans = 0;
 	schedule(announce, 0);
 }
 
@@ -279,4 +291,8 @@ void announce_warnings(const struct announce *announce,
 		warnings_add(warnings, NO_UPLINK, 4);
 	if (published->missing_uplinks & CONFIG_GATEWAY_IPV6)
 		warnings_add(warnings, NO_UPLINK, 6);
+	for (uint32_t i = 0; i < announce->config->lan_count; i++)
+		if (published->empty_lans & 1u << i)
+			warnings_add(warnings, EMPTY_LAN,
+				     announce->config->lans[i]);
 }

@@ -49,13 +49,12 @@ static int ask_the_system(struct config_reader *reader)
 	return 0;
 }
 
-static int load(struct config_reader *reader,
-		const struct smaf_keys *credential)
+static int load(struct config_reader *reader)
 {
 	if (read_file(reader) || config_apply_flags(reader) ||
 	    config_finish(reader) || ask_the_system(reader))
 		return -1;
-	return config_load_keys(reader, credential);
+	return config_load_keys(reader);
 }
 
 static struct config *begin(struct config_reader *reader, int argc, char **argv,
@@ -87,7 +86,7 @@ struct config *config_start(int argc, char **argv, int *status)
 	struct config *config = begin(&reader, argc, argv, &action, &error);
 
 	*status = EXIT_SUCCESS;
-	if (!config || (action <= CONFIG_CHECK && load(&reader, NULL))) {
+	if (!config || (action <= CONFIG_CHECK && load(&reader))) {
 		log_error("%s", error.text);
 		*status = EXIT_USAGE;
 	} else if (action == CONFIG_RUN) {
@@ -132,13 +131,11 @@ struct config *config_reload(const struct config *current,
 	struct config *next =
 		begin(&reader, current->argc, current->argv, &action, error);
 
-	/*
-	 * Reading the credential again would bring back the keys of the start.
-	 */
-	if (!credential && current->key_source == CONFIG_KEYS_CREDENTIAL)
-		credential = &current->keys;
 	restart->count = 0;
-	if (!next || load(&reader, credential)) {
+	if (!next)
+		return NULL;
+	next->credential = credential ? *credential : current->credential;
+	if (load(&reader)) {
 		free(next);
 		return NULL;
 	}

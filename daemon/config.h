@@ -110,6 +110,8 @@ struct config {
 
 	struct smaf_keys keys; /* at least one, ready for the engine */
 	enum config_key_source key_source;
+	/* What last replaced the credential, in use or not; at first none. */
+	struct smaf_keys credential;
 	char key_file[CONFIG_PATH_BYTES];
 	bool no_key;
 
@@ -142,10 +144,10 @@ struct config_restart {
 };
 
 /*
- * Reads everything again. A setting that needs a restart (device, forwarding,
- * socket, state-dir) keeps its @current value, and its key is listed in
- * @restart. A credential cannot change under a running service, so new keys
- * come as @credential, which may be NULL. Returns NULL with @error set.
+ * Reads everything again. A setting that needs a restart keeps its @current
+ * value, and its key is listed in @restart. A credential cannot change under a
+ * running service, so new keys come as @credential, which may be NULL. Returns
+ * NULL with @error set.
  */
 struct config *config_reload(const struct config *current,
 			     const struct smaf_keys *credential,

@@ -134,6 +134,7 @@ void config_print_help(void)
 	     "Routes IP across a lossy wireless mesh. Stays in the foreground.\n");
 	print_flag("config", "FILE", "the file to read", CONFIG_DEFAULT_FILE);
 	print_flag("check", NULL, "check the configuration and exit", NULL);
+	print_flag("help", NULL, "print this and exit", NULL);
 	print_flag("version", NULL, "print the version and exit", NULL);
 	puts("\nEach of these is also a key in the file's [smafd] section:");
 	for (setting = config_settings; setting->key; setting++)

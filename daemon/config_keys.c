@@ -22,11 +22,17 @@ static int read_keys(struct config_reader *reader, const char *path,
 static int read_fallback(struct config_reader *reader)
 {
 	const char *credentials = getenv("CREDENTIALS_DIRECTORY");
+	struct config *config = reader->config;
 	char path[PATH_MAX];
 
 	snprintf(path, sizeof(path), "%s/key", credentials ?: "");
 	if (credentials && !access(path, F_OK)) {
-		reader->config->key_source = CONFIG_KEYS_CREDENTIAL;
+		config->key_source = CONFIG_KEYS_CREDENTIAL;
+		/* The file still holds the keys of the start. */
+		if (config->credential.count) {
+			config->keys = config->credential;
+			return 0;
+		}
 		return read_keys(
 			reader, path,
 			"the credential \"key\", usually " KEYFILE_DEFAULT_PATH);
@@ -40,8 +46,7 @@ static int read_fallback(struct config_reader *reader)
 		KEYFILE_DEFAULT_PATH);
 }
 
-int config_load_keys(struct config_reader *reader,
-		     const struct smaf_keys *credential)
+int config_load_keys(struct config_reader *reader)
 {
 	struct config *config = reader->config;
 
@@ -56,9 +61,5 @@ int config_load_keys(struct config_reader *reader,
 		cipher_key_well_known(&config->keys.keys[0]);
 		return 0;
 	}
-	if (!credential)
-		return read_fallback(reader);
-	config->key_source = CONFIG_KEYS_CREDENTIAL;
-	config->keys = *credential;
-	return 0;
+	return read_fallback(reader);
 }

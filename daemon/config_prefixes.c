@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "daemon/config_values.h"
+#include "mesh/mesh.h"
 #include "tools/common/text.h"
 
 #define RULE_BYTES 128
@@ -40,24 +41,14 @@ static int parse_prefix(struct config_reader *reader, const char *text,
 static int check_routable(struct config_reader *reader, const char *text,
 			  const struct smaf_prefix *prefix)
 {
-	static const struct smaf_prefix unroutable[] = {
-		{ 4, 8, { 0 } },
-		{ 4, 8, { 127 } },
-		{ 4, 16, { 169, 254 } },
-		{ 4, 4, { 224 } },
-		{ 4, 32, { 255, 255, 255, 255 } },
-		{ 6, 127, { 0 } },
-		{ 6, 10, { 0xfe, 0x80 } },
-		{ 6, 8, { 0xff } },
-	};
+	const struct smaf_prefix *range = smaf_prefix_reserved(prefix);
 
-	for (size_t i = 0; i < SMAF_ARRAY_SIZE(unroutable); i++)
-		if (prefix_covers(&unroutable[i], prefix))
-			return config_fail(
-				reader,
-				"%s lies in %s, which is never routed; use a private or global range",
-				text, text_prefix(&unroutable[i]).text);
-	return 0;
+	if (!range)
+		return 0;
+	return config_fail(
+		reader,
+		"%s lies in %s, which is never routed; use a private or global range",
+		text, text_prefix(range).text);
 }
 
 static int append(struct config_reader *reader, struct smaf_prefix *list,

@@ -110,8 +110,6 @@ int config_scan_flags(struct config_reader *reader, enum config_action *action);
 int config_apply_flags(struct config_reader *reader);
 void config_print_help(void);
 
-/* @credential, if not NULL, stands in for the one that systemd passed. */
-int config_load_keys(struct config_reader *reader,
-		     const struct smaf_keys *credential);
+int config_load_keys(struct config_reader *reader);
 
 #endif

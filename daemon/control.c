@@ -121,6 +121,25 @@ static void reload_and_reply(struct control *control, struct rpc_client *client,
 	rpc_reply(client, json_pack("{so}", "needs_restart", keys));
 }
 
+/* Whether a credential is in use, or would be after a reload. */
+static bool takes_credential(const struct control *control)
+{
+	const struct config *current = daemon_config(control->daemon);
+	const struct smaf_keys any = { .count = 1 };
+	struct config_restart restart;
+	struct config_error error;
+	struct config *next;
+	bool takes;
+
+	if (current->key_source == CONFIG_KEYS_CREDENTIAL)
+		return true;
+	next = config_reload(current, &any, &restart, &error);
+	/* An error is left for the reload to report. */
+	takes = !next || next->key_source == CONFIG_KEYS_CREDENTIAL;
+	free(next);
+	return takes;
+}
+
 static void reload_method(void *context, struct rpc_client *client,
 			  json_t *params)
 {
@@ -133,8 +152,7 @@ static void reload_method(void *context, struct rpc_client *client,
 		return;
 	if (!text)
 		reload_and_reply(control, client, NULL);
-	else if (daemon_config(control->daemon)->key_source !=
-		 CONFIG_KEYS_CREDENTIAL)
+	else if (!takes_credential(control))
 		rpc_fail(
 			client, RPC_INVALID_PARAMS,
 			"smafd's keys are not a credential; change its key-file, and reload without keys");

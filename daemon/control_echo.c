@@ -4,10 +4,6 @@
 
 #include "daemon/control_json.h"
 
-#define COUNT_MAX 64
-#define INTERVAL_MAX_MS 10000
-#define TIMEOUT_MAX_MS 60000
-
 struct echo_plan {
 	bool traced;
 	json_int_t count, interval_ms, bytes, timeout_ms;
@@ -183,13 +179,13 @@ static smaf_node read_params(const struct control *control,
 			"count", &plan->count, "interval_ms",
 			&plan->interval_ms, "bytes", &plan->bytes, "timeout_ms",
 			&plan->timeout_ms) ||
-	    !in_range(client, "count", plan->count, 1, COUNT_MAX) ||
+	    !in_range(client, "count", plan->count, 1, RPC_ECHO_COUNT_MAX) ||
 	    !in_range(client, "interval_ms", plan->interval_ms, 0,
-		      INTERVAL_MAX_MS) ||
+		      RPC_ECHO_INTERVAL_MAX_MS) ||
 	    !in_range(client, "bytes", plan->bytes, SMAF_ECHO_MIN_BYTES,
-		      SMAF_MTU) ||
+		      plan->traced ? RPC_TRACE_MAX_BYTES : SMAF_MTU) ||
 	    !in_range(client, "timeout_ms", plan->timeout_ms, 1,
-		      TIMEOUT_MAX_MS))
+		      RPC_ECHO_TIMEOUT_MAX_MS))
 		return 0;
 	return control_find_node(control, client, text);
 }
@@ -219,7 +215,7 @@ static void begin(struct control *control, struct rpc_client *client,
 		.return_paths = json_array(),
 	};
 	control->echoes = echo;
-	control->next_echo_id += COUNT_MAX;
+	control->next_echo_id += RPC_ECHO_COUNT_MAX;
 	ev_timer_init(&echo->timer, send_due, 0, 0);
 	echo->timer.data = echo;
 	ev_timer_start(control->loop, &echo->timer);
@@ -237,13 +233,16 @@ void control_ping(void *control, struct rpc_client *client, json_t *params)
 	begin(control, client, params, plan);
 }
 
-/* Large frames in a burst take the rates and relays that bulk traffic does. */
+/*
+ * A burst takes the rates and relays that bulk traffic does, and two echoes of
+ * this size never share a frame.
+ */
 void control_trace(void *control, struct rpc_client *client, json_t *params)
 {
 	static const struct echo_plan plan = {
 		.traced = true,
 		.count = 16,
-		.bytes = 1400,
+		.bytes = 1000,
 		.timeout_ms = 5000,
 	};
 

@@ -11,6 +11,7 @@
 
 struct search {
 	const char *text;
+	const struct config *config;
 	smaf_node self;
 	smaf_node id; /* that the text spells, if any */
 	bool id_known;
@@ -32,7 +33,8 @@ static void try_prefix(void *context, const struct smaf_prefix_view *view)
 
 	/* Of several owners of one prefix, packets go to the one in use. */
 	if (merit > search->merit &&
-	    prefix_covers(&view->prefix, &search->address)) {
+	    prefix_covers(&view->prefix, &search->address) &&
+	    (in_use || config_accepts(search->config, &view->prefix))) {
 		search->merit = merit;
 		search->found = view->owner;
 	}
@@ -72,11 +74,12 @@ static smaf_node find_by_address(const struct control *control,
 
 	smaf_view_status(control->mesh, daemon_now_us(), &status);
 	search->self = status.node;
+	search->config = daemon_config(control->daemon);
 	smaf_view_prefixes(control->mesh, 0, try_prefix, search);
 	if (!search->found)
 		rpc_fail(
 			client, RPC_NO_SUCH_NODE,
-			"no node announces %s; \"smafctl routes\" lists the prefixes",
+			"no node announces %s, or \"accept\" refuses it; \"smafctl routes\" lists the prefixes",
 			search->text);
 	return search->found;
 }

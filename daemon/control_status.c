@@ -1,24 +1,38 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The methods "status" and "counters". */
 #include "daemon/control_json.h"
+#include "daemon/identity.h"
 
 static json_t *number_or_null(uint32_t number)
 {
 	return number ? json_integer(number) : json_null();
 }
 
-static json_t *interface_json(const struct interface_status *status)
+static const char *type_name(const struct config *config,
+			     const struct interface_status *status)
+{
+	const struct config_interface *set =
+		config_interface(config, status->name);
+
+	if (status->state == INTERFACE_ABSENT && set &&
+	    set->type == CONFIG_LINK_AUTO)
+		return NULL;
+	return status->kind == LINK_WIRE ? "wired" : "radio";
+}
+
+static json_t *interface_json(const struct config *config,
+			      const struct interface_status *status)
 {
 	json_t *rates = json_array();
 
 	for (unsigned int i = 0; i < status->rate_count; i++)
 		json_array_append_new(rates, control_mode(status->rates[i]));
 	/* clang-format off */
-	return json_pack("{ss si so ss ss so so so so so}",
+	return json_pack("{ss si so ss? ss so so so so so}",
 			 "name", status->name,
 			 "index", status->index,
 			 "device", control_text(status->device),
-			 "type", status->kind == LINK_WIRE ? "wired" : "radio",
+			 "type", type_name(config, status),
 			 "state", interface_state_name(status->state),
 			 "problem", control_text(status->problem),
 			 "driver", control_text(status->driver),
@@ -30,6 +44,7 @@ static json_t *interface_json(const struct interface_status *status)
 
 static json_t *interfaces_json(const struct control *control)
 {
+	const struct config *config = daemon_config(control->daemon);
 	json_t *list = json_array();
 
 	for (unsigned int i = 0; i < SMAF_INTERFACES_MAX; i++) {
@@ -37,25 +52,25 @@ static json_t *interfaces_json(const struct control *control)
 			daemon_interface(control->daemon, i);
 
 		if (status)
-			json_array_append_new(list, interface_json(status));
+			json_array_append_new(list,
+					      interface_json(config, status));
 	}
 	return list;
 }
 
-static void add_address(void *list, const struct smaf_prefix_view *view)
+static json_t *addresses_json(const struct config *config, smaf_node node)
 {
-	const struct smaf_prefix *prefix = &view->prefix;
-
-	if (prefix->length == (prefix->version == 4 ? 32 : 128))
-		json_array_append_new(list,
-				      json_string(text_address(prefix).text));
-}
-
-static json_t *addresses_json(const struct control *control, smaf_node node)
-{
+	const struct smaf_prefix own = identity_address(node);
 	json_t *list = json_array();
 
-	smaf_view_prefixes(control->mesh, node, add_address, list);
+	for (uint32_t i = 0; i <= config->address_count; i++) {
+		const struct smaf_prefix *address =
+			i < config->address_count ? &config->addresses[i] :
+						    &own;
+
+		json_array_append_new(list,
+				      json_string(text_address(address).text));
+	}
 	return list;
 }
 
@@ -93,7 +108,7 @@ void control_status(void *context, struct rpc_client *client, json_t *params)
 		"location", control_location(&status.location),
 		"device", config->device,
 		"forwarding", daemon_forwarder(control->daemon)->ops->name,
-		"addresses", addresses_json(control, status.node),
+		"addresses", addresses_json(config, status.node),
 		"prefixes", control_prefixes(control, status.node, false),
 		"keys", keys_json(config),
 		"neighbor_count", status.neighbors,

@@ -9,6 +9,7 @@ enum kind {
 	INTERFACE,
 	WRONG_RATE,
 	DUPLICATE_IDENTITY,
+	DUPLICATE_ADDRESS,
 	LIMIT,
 	SYSTEM
 };
@@ -18,6 +19,7 @@ const char *const control_warning_kinds[] = {
 	[INTERFACE] = "interface",
 	[WRONG_RATE] = "wrong_rate",
 	[DUPLICATE_IDENTITY] = "duplicate_identity",
+	[DUPLICATE_ADDRESS] = "duplicate_address",
 	[LIMIT] = "limit",
 	[SYSTEM] = "system",
 	NULL,
@@ -54,6 +56,42 @@ static void warn_of_interface(const struct control *control, json_t *warnings,
 		     text_rate(wrong->arrived).text, interface->name);
 }
 
+struct address_check {
+	const struct control *control;
+	smaf_node self;
+	json_t *warnings;
+	uint32_t warned; /* a bit for each of config->addresses */
+};
+
+static void check_prefix(void *context, const struct smaf_prefix_view *view)
+{
+	struct address_check *check = context;
+	const struct config *config = daemon_config(check->control->daemon);
+
+	for (uint32_t i = 0; i < config->address_count; i++) {
+		struct smaf_prefix host = config->addresses[i];
+
+		host.length = host.version == 4 ? 32 : 128;
+		if (check->warned & 1u << i ||
+		    smaf_prefix_compare(&host, &view->prefix))
+			continue;
+		check->warned |= 1u << i;
+		warn(check->warnings, DUPLICATE_ADDRESS,
+		     "%s has this node's address %s too; give one of them another",
+		     control_name(check->control, view->owner).text,
+		     text_address(&host).text);
+	}
+}
+
+static void check_node(void *context, const struct smaf_node_view *view)
+{
+	struct address_check *check = context;
+
+	if (view->reachable && view->node != check->self)
+		smaf_view_prefixes(check->control->mesh, view->node,
+				   check_prefix, check);
+}
+
 static void warn_of_system(void *warnings, const char *text)
 {
 	warn(warnings, SYSTEM, "%s", text);
@@ -64,6 +102,7 @@ json_t *control_warnings_json(const struct control *control,
 {
 	const struct config *config = daemon_config(control->daemon);
 	json_t *warnings = json_array();
+	struct address_check check = { control, status->node, warnings, 0 };
 
 	for (unsigned int i = 0; i < SMAF_INTERFACES_MAX; i++)
 		if (daemon_interface(control->daemon, i))
@@ -74,6 +113,7 @@ json_t *control_warnings_json(const struct control *control,
 		warn(warnings, DUPLICATE_IDENTITY,
 		     "another node has the id %s, as a cloned image would; on one of them, set another name, delete %s/identity and restart",
 		     text_node(status->node).text, config->state_dir);
+	smaf_view_nodes(control->mesh, daemon_now_us(), check_node, &check);
 	for (unsigned int limit = 0; limit < SMAF_LIMIT_COUNT; limit++)
 		if (status->limits & 1u << limit)
 			warn(warnings, LIMIT,

@@ -30,7 +30,6 @@ struct forwarder_setup {
 	struct ev_loop *loop;
 	const char *device; /* the name to create, with an MTU of SMAF_MTU */
 	smaf_node node;
-	uint32_t queue_bytes; /* 0 for the default */
 	const struct smaf_notices *notices; /* outlives the forwarder */
 	/* The forwarder has stopped for good and should be closed. */
 	void (*failed)(void *context, int error);

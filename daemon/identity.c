@@ -123,8 +123,7 @@ smaf_node identity_load(const struct config *config, int *error)
 {
 	char text[64];
 	smaf_node node;
-	int directory;
-	bool missing;
+	int directory, status;
 
 	mkdir(config->state_dir, 0755);
 	directory = open(config->state_dir, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -132,11 +131,14 @@ smaf_node identity_load(const struct config *config, int *error)
 	if (*error)
 		return derive(config);
 
-	missing = read_start(directory, FILE_NAME, text, sizeof(text)) ==
-		  -ENOENT;
+	status = read_start(directory, FILE_NAME, text, sizeof(text));
 	node = identity_parse(text);
-	if (!node) {
-		if (!missing)
+	if (status && status != -ENOENT) {
+		/* The file may be whole, and readable at the next start. */
+		node = derive(config);
+		*error = status;
+	} else if (!node) {
+		if (!status)
 			log_warning(
 				"%s/" FILE_NAME
 				" is damaged; deriving this node's id again",

@@ -221,7 +221,7 @@ static void examine_present(struct interface *interface,
 	} else if (type == CONFIG_LINK_RADIO && !is_radio) {
 		set_problem(
 			next, INTERFACE_REFUSED,
-			"is not wireless; leave its \"type\" unset to use it as a wired link");
+			"is not wireless; for a wired link, leave its \"type\" unset, and its section without \"frequency\", \"width\" and \"rates\"");
 		interface->hopeless = true;
 	} else if (type == CONFIG_LINK_WIRED || !is_radio) {
 		next->kind = LINK_WIRE;

@@ -207,6 +207,8 @@ static void write_counter(void *context, const char *name, const char *help,
 		fprintf(text->out, "%s %" PRIu64 "\n", metric, value);
 		return;
 	}
+	/* A family has one HELP; any other comment is skipped by readers. */
+	fprintf(text->out, "# %s: %s\n", name, help);
 	name += strlen(family->start);
 	fprintf(text->out, "%s{%s=\"%.*s\"} %.16g\n", family->metric,
 		family->label, (int)(strlen(name) - strlen(family->end)), name,

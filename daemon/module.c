@@ -138,11 +138,9 @@ static int create_device(struct module_forwarder *module)
 					      &module->commands.ifindex };
 	struct nl_msg *request =
 		module_request(&module->owner, SMAF_CMD_NEW_DEVICE);
-	bool whole =
-		request &&
-		!nla_put_string(request, SMAF_A_IFNAME, setup->device) &&
-		!nla_put_u32(request, SMAF_A_NODE, setup->node) &&
-		!nla_put_u32(request, SMAF_A_QUEUE_BYTES, setup->queue_bytes);
+	bool whole = request &&
+		     !nla_put_string(request, SMAF_A_IFNAME, setup->device) &&
+		     !nla_put_u32(request, SMAF_A_NODE, setup->node);
 
 	return module_call(&module->owner, request, whole, &reader);
 }

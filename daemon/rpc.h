@@ -14,6 +14,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "tools/common/rpc_terms.h"
+
 #define RPC_CLIENTS_MAX 64
 #define RPC_REQUEST_MAX_BYTES 65536
 #define RPC_DEPTH_MAX 16
@@ -21,19 +23,6 @@
 /* A client is dropped if it reads nothing for this long, or lags this far. */
 #define RPC_STALL_S 5
 #define RPC_BACKLOG_MAX_BYTES (256 << 10)
-
-enum rpc_code {
-	RPC_PARSE_ERROR = -32700,
-	RPC_INVALID_REQUEST = -32600,
-	RPC_NO_SUCH_METHOD = -32601,
-	RPC_INVALID_PARAMS = -32602,
-	RPC_INTERNAL_ERROR = -32603,
-	RPC_NOT_PERMITTED = -32001,
-	RPC_BUSY = -32002,
-	RPC_NO_SUCH_NODE = -32003,
-	RPC_BAD_CONFIGURATION = -32004,
-	RPC_UNREACHABLE = -32005,
-};
 
 struct rpc_client;
 struct rpc_server;

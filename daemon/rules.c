@@ -21,10 +21,9 @@ static size_t rules_of(const struct config *config,
 		rules[count++] = (struct rtnl_policy){ version, protocol,
 						       first + 1, config->table,
 						       true };
-		rules[count++] = (struct rtnl_policy){
-			version, protocol, SMAF_MAX(first + 2, LAST_PRIORITY),
-			config->table, false
-		};
+		rules[count++] = (struct rtnl_policy){ version, protocol,
+						       LAST_PRIORITY,
+						       config->table, false };
 	}
 	return count;
 }

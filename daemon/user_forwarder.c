@@ -277,7 +277,6 @@ static int start_engine(struct user_forwarder *self)
 {
 	const struct smaf_engine_config config = {
 		.node = self->setup.node,
-		.queue_bytes = self->setup.queue_bytes,
 	};
 
 	self->host = (struct smaf_host){

@@ -16,9 +16,10 @@ INSTALLED_PROGRAMS = $(call into,$(SBINDIR),$(BUILD)/smafd) \
 INSTALLED_DATA = \
 	$(foreach n,1 5 8,$(call into,$(DATADIR)/man/man$(n),$(wildcard etc/man/*.$(n)))) \
 	$(call into,$(DATADIR)/bash-completion/completions,$(wildcard etc/completion/*)) \
-	$(call into,$(DATADIR)/doc/smafd,$(wildcard README.md docs/*.*)) \
+	$(call into,$(DATADIR)/doc/smafd,README.md) \
+	$(call into,$(DATADIR)/doc/smafd/docs,$(wildcard docs/*.*)) \
 	$(call into,$(DATADIR)/smafd,etc/smafd.conf etc/smaf.lua \
-		etc/control-socket.schema.json etc/prometheus/smafd.rules.yml) \
+		etc/control-socket.schema.json $(wildcard etc/prometheus/*.yml)) \
 	etc/grafana/smafd.json:$(DATADIR)/smafd/smafd.grafana.json
 INSTALLED_UNITS = $(if $(filter 0,$(SYSTEMD)),, \
 	$(call into,$(UNITDIR),$(wildcard systemd/*.service systemd/*.socket)) \

@@ -65,7 +65,7 @@ void fuzz_seeds(void)
 		"'location':{'latitude':1.5,'longitude':2}},"
 		"{'id':'00000002','name':'b','reachable':true,'age_s':4,'cost_us':900}],"
 		"'links':[{'source':'00000001','source_interface':0,'target':'00000002',"
-		"'target_interface':0,'usable':true,"
+		"'target_interface':0,'usable':true,'worth':1,"
 		"'modes':[{'rate':'11','rate_mbps':11,'airtime_us':1700,'delivery':0.5}]}]}");
 	seed_json(
 		"{'routes':[{'destination':'00000002','name':'b','cost_us':900,"

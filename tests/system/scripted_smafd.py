@@ -27,7 +27,8 @@ def link(source, target, deliveries, **more):
     modes = [mode(rate, delivery=delivery, airtime_us=AIRTIME_US_AT_1_MBPS / rate)
              for rate, delivery in deliveries.items()]
     return {"source": node_id(source), "source_interface": 0, "target": node_id(target),
-            "target_interface": 0, "usable": True, "suspect": False, "modes": modes, **more}
+            "target_interface": 0, "usable": True, "suspect": False, "worth": 1, "modes": modes,
+            **more}
 
 
 def route(destination, cost_us, rate_mbps, relays):
@@ -98,6 +99,7 @@ def diamond():
              link(1, 3, {12: 0.5}), link(3, 1, {12: 1}),
              link(2, 4, {6: 1, 12: 1}), link(4, 2, {12: 1}),
              link(3, 4, {12: 0.8}), link(4, 3, {12: 1}),
-             link(1, 4, {12: 0.9}, usable=False), link(5, 4, {12: 1}), link(4, 99, {12: 1})]
+             link(1, 4, {12: 0.9}, usable=False, worth=0), link(5, 4, {12: 1}),
+             link(4, 99, {12: 1})]
     routes = [route(a, 2000, 12, [a]), route(b, 2000, 12, [b]), route(d, 2416.7, 12, [a, b])]
     return answers(nodes, links, routes)

@@ -10,6 +10,8 @@
 #include <jansson.h>
 #include <stddef.h>
 
+#include "tools/common/rpc_terms.h"
+
 #define CLIENT_DEFAULT_SOCKET "/run/smafd/smafd.sock"
 
 struct client {

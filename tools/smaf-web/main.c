@@ -26,7 +26,8 @@ static const char usage[] =
 	"                         " CLIENT_DEFAULT_SOCKET ")\n"
 	"  --allow-host NAME      also answer to this name; may be repeated\n"
 	"  --d3 FILE              D3 version 5 (" DEFAULT_D3 ")\n"
-	"  --version\n";
+	"  --help                 print this\n"
+	"  --version              print the version\n";
 
 static const struct option flags[] = {
 	{ "listen", required_argument, NULL, 'l' },
@@ -44,8 +45,12 @@ struct settings {
 	struct server server;
 };
 
-static void allow_host(struct hosts *hosts, const char *name)
+static void allow_host(struct hosts *hosts, char *name)
 {
+	size_t length = strlen(name);
+
+	if (length && name[length - 1] == '.')
+		name[length - 1] = '\0';
 	if (!*name || strpbrk(name, ":/")) {
 		fprintf(stderr,
 			"smaf-web: --allow-host takes a bare name such as mesh.example, not \"%s\"\n",

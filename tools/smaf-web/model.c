@@ -126,7 +126,7 @@ static bool keep_best(struct smaf_graph *graph, int from, int to, int mode,
 
 static bool read_link(struct model *model, const json_t *link)
 {
-	double worth = member_flag(link, "usable");
+	double worth = member_number(link, "worth");
 	const json_t *item;
 	int from, to;
 	size_t i;
@@ -134,8 +134,6 @@ static bool read_link(struct model *model, const json_t *link)
 	if (!find_ends(model, link, &from, &to) ||
 	    !model->nodes[from].reachable || !model->nodes[to].reachable)
 		return true;
-	if (json_object_get(link, "worth"))
-		worth = member_number(link, "worth");
 	json_array_foreach(json_object_get(link, "modes"), i, item) {
 		int mode = note_mode(&model->nodes[from], link, item);
 		double delivery = member_number(item, "delivery");

@@ -82,7 +82,7 @@ int command_counters(struct invocation *run)
 
 static void show_metrics(const json_t *result)
 {
-	fputs(string_at(result, "text"), stdout);
+	fputs(member_text(result, "text"), stdout);
 }
 
 int command_metrics(struct invocation *run)

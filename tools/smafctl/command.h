@@ -36,6 +36,9 @@ int command_print(const struct invocation *run, json_t *result,
 		  void (*show)(const json_t *result));
 int command_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* Says why, if ping or trace cannot do what the flags ask. */
+bool command_echo_flags_fit(const struct invocation *run, bool traced);
+
 int command_keygen(struct invocation *run);
 int command_status(struct invocation *run);
 int command_neighbors(struct invocation *run);

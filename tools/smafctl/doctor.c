@@ -6,6 +6,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "tools/common/members.h"
 #include "tools/common/text.h"
 #include "tools/common/wireless_drivers.h"
 #include "tools/common/wireless_plan.h"
@@ -233,23 +234,18 @@ static void print_band(json_t *band)
 	print_list("default rates", json_object_get(band, "default_rates"));
 }
 
-static const char *string_in(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key));
-}
-
 static void print_report(const json_t *report, bool usable)
 {
 	json_t *item;
 	size_t i;
 
 	json_array_foreach(json_object_get(report, "checks"), i, item)
-		printf("%-8s %s\n", string_in(item, "result"),
-		       string_in(item, "message"));
+		printf("%-8s %s\n", member_text(item, "result"),
+		       member_text(item, "message"));
 	json_array_foreach(json_object_get(report, "bands"), i, item)
 		print_band(item);
 	printf("\nsmafd %s use %s.\n", usable ? "can" : "cannot",
-	       string_in(report, "interface"));
+	       member_text(report, "interface"));
 }
 
 int doctor_run(const char *interface, bool json)

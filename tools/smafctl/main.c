@@ -68,9 +68,10 @@ static const char flags_help[] =
 	"  --no-follow           events: print the recent ones and exit\n"
 	"  -c, --count N         ping, trace: echoes to send [4, 16]\n"
 	"  -i, --interval SECS   ping, trace: between echoes [1, 0]\n"
-	"  -s, --bytes N         ping, trace: an echo's size [64, 1400]\n"
+	"  -s, --bytes N         ping, trace: an echo's size [64, 1000]\n"
 	"  -W, --timeout SECS    ping, trace: the wait for an answer [2, 5]\n"
 	"  --key-file FILE       reload: keys that replace systemd's credential\n"
+	"  --help                print this\n"
 	"  --version             print the version\n\n"
 	"See smafctl(1).\n";
 /* clang-format on */
@@ -189,6 +190,9 @@ static int run_command(struct invocation *run, const char *letters, int count,
 	const struct command *command = find_command(words[0]);
 
 	if (!command || !fits(command, letters, count - 1))
+		return EXIT_USAGE;
+	if (strchr(command->flags, 's') &&
+	    !command_echo_flags_fit(run, command->run == command_trace))
 		return EXIT_USAGE;
 	run->operand = words[1];
 	if (!command->standalone && client_open(&run->client, run->socket))

@@ -35,27 +35,27 @@ void cell_relays(struct table *table, const json_t *hop)
 
 	table_cell(table, "%s", "");
 	for_each_at(hop, "relays", relay)
-		table_item(table, "%s", string_at(relay, "name"));
+		table_item(table, "%s", member_text(relay, "name"));
 }
 
 void cell_cost(struct table *table, const json_t *object)
 {
 	if (json_is_number(json_object_get(object, "cost_us")))
 		table_cell(table, "%.2f ms",
-			   number_at(object, "cost_us") / 1e3);
+			   member_number(object, "cost_us") / 1e3);
 	else
 		table_cell(table, "%s", "");
 }
 
 void show_event(const json_t *event)
 {
-	time_t time_s = number_at(event, "time");
+	time_t time_s = member_number(event, "time");
 	char clock[32] = "";
 	struct tm parts;
 
 	if (localtime_r(&time_s, &parts))
 		strftime(clock, sizeof(clock), "%F %T", &parts);
-	printf("%s  %s\n", clock, string_at(event, "text"));
+	printf("%s  %s\n", clock, member_text(event, "text"));
 }
 
 void show_counters(const json_t *counters)
@@ -75,8 +75,8 @@ void show_counters(const json_t *counters)
 
 static int compare_names(const void *a, const void *b)
 {
-	return strverscmp(string_at(*(json_t *const *)a, "name"),
-			  string_at(*(json_t *const *)b, "name"));
+	return strverscmp(member_text(*(json_t *const *)a, "name"),
+			  member_text(*(json_t *const *)b, "name"));
 }
 
 json_t *show_sorted(const json_t *object, const char *key)

@@ -3,6 +3,7 @@
 #ifndef SMAFCTL_SHOW_H
 #define SMAFCTL_SHOW_H
 
+#include "tools/common/members.h"
 #include "tools/common/text.h"
 #include "tools/smafctl/table.h"
 
@@ -13,22 +14,6 @@ void show_routes(const json_t *result);
 void show_topology(const json_t *topology);
 void show_trace(const json_t *trace);
 void show_event(const json_t *event);
-
-/* A member that is missing, or of another type, reads as empty, 0 or false. */
-static inline const char *string_at(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key)) ?: "";
-}
-
-static inline double number_at(const json_t *object, const char *key)
-{
-	return json_number_value(json_object_get(object, key));
-}
-
-static inline bool true_at(const json_t *object, const char *key)
-{
-	return json_is_true(json_object_get(object, key));
-}
 
 #define for_each_at(object, key, item)                              \
 	for (size_t item##_index = 0;                               \

@@ -7,7 +7,7 @@ static size_t find_rate(const json_t *modes, const char *rate)
 	size_t i = 0;
 
 	while (i < json_array_size(modes) &&
-	       strcmp(string_at(json_array_get(modes, i), "rate"), rate) != 0)
+	       strcmp(member_text(json_array_get(modes, i), "rate"), rate) != 0)
 		i++;
 	return i;
 }
@@ -19,13 +19,13 @@ static void add_columns(json_t *columns, const json_t *neighbor,
 	json_t *mode;
 
 	for_each_at(neighbor, key, mode) {
-		size_t at = find_rate(columns, string_at(mode, "rate"));
+		size_t at = find_rate(columns, member_text(mode, "rate"));
 
 		if (at < json_array_size(columns))
 			continue;
-		while (at &&
-		       number_at(json_array_get(columns, at - 1), "rate_mbps") >
-			       number_at(mode, "rate_mbps"))
+		while (at && member_number(json_array_get(columns, at - 1),
+					   "rate_mbps") >
+				     member_number(mode, "rate_mbps"))
 			at--;
 		json_array_insert(columns, at, mode);
 	}
@@ -40,7 +40,7 @@ static struct text percent(const json_t *neighbor, const char *key,
 
 	if (mode)
 		snprintf(out.text, sizeof(out.text), "%.0f",
-			 100 * number_at(mode, "delivery"));
+			 100 * member_number(mode, "delivery"));
 	return out;
 }
 
@@ -51,16 +51,17 @@ static void add_neighbor(struct table *table, const json_t *neighbor,
 	size_t i;
 
 	table_row(table);
-	table_cell(table, "%s", string_at(neighbor, "name"));
-	table_cell(table, "%s", string_at(neighbor, "id"));
-	table_cell(table, "%s", string_at(neighbor, "interface"));
-	table_cell(table, "%s", true_at(neighbor, "silent") ? "silent" : "up");
-	if (true_at(neighbor, "wrong_rate"))
+	table_cell(table, "%s", member_text(neighbor, "name"));
+	table_cell(table, "%s", member_text(neighbor, "id"));
+	table_cell(table, "%s", member_text(neighbor, "interface"));
+	table_cell(table, "%s",
+		   member_flag(neighbor, "silent") ? "silent" : "up");
+	if (member_flag(neighbor, "wrong_rate"))
 		table_item(table, "wrong rate");
 	table_cell(table, "%s",
-		   show_duration(number_at(neighbor, "unheard_s")).text);
+		   show_duration(member_number(neighbor, "unheard_s")).text);
 	json_array_foreach(columns, i, column) {
-		const char *rate = string_at(column, "rate");
+		const char *rate = member_text(column, "rate");
 
 		table_cell(table, "%s/%s", percent(neighbor, "in", rate).text,
 			   percent(neighbor, "out", rate).text);
@@ -81,7 +82,7 @@ void show_neighbors(const json_t *result)
 		add_columns(columns, item, "out");
 	}
 	json_array_foreach(columns, i, item)
-		table_cell(&table, "%s", string_at(item, "rate"));
+		table_cell(&table, "%s", member_text(item, "rate"));
 	json_array_foreach(neighbors, i, item)
 		add_neighbor(&table, item, columns);
 	table_print(&table);

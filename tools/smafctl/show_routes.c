@@ -3,8 +3,8 @@
 
 static void add_hop(struct table *table, const json_t *hop)
 {
-	table_cell(table, "%s", string_at(hop, "interface"));
-	table_cell(table, "%s", string_at(hop, "rate"));
+	table_cell(table, "%s", member_text(hop, "interface"));
+	table_cell(table, "%s", member_text(hop, "rate"));
 	cell_relays(table, hop);
 }
 
@@ -19,7 +19,7 @@ static void show_list(const json_t *result)
 
 	json_array_foreach(routes, i, route) {
 		table_row(&table);
-		table_cell(&table, "%s", string_at(route, "name"));
+		table_cell(&table, "%s", member_text(route, "name"));
 		cell_cost(&table, route);
 		add_hop(&table, route);
 		cell_strings(&table, route, "prefixes");
@@ -49,10 +49,11 @@ static void show_modes(const json_t *route)
 
 	for_each_at(route, "modes", mode) {
 		table_row(&table);
-		table_cell(&table, "%s", string_at(mode, "interface"));
-		table_cell(&table, "%s", string_at(mode, "rate"));
+		table_cell(&table, "%s", member_text(mode, "interface"));
+		table_cell(&table, "%s", member_text(mode, "rate"));
 		cell_cost(&table, mode);
-		table_cell(&table, "%s", true_at(mode, "chosen") ? "yes" : "");
+		table_cell(&table, "%s",
+			   member_flag(mode, "chosen") ? "yes" : "");
 		cell_relays(&table, mode);
 	}
 	table_print(&table);
@@ -66,11 +67,12 @@ static void show_shares(const json_t *mode)
 
 	for_each_at(mode, "relays", relay) {
 		table_row(&table);
-		table_cell(&table, "%s", string_at(relay, "name"));
+		table_cell(&table, "%s", member_text(relay, "name"));
 		table_cell(&table, "%.0f%%",
-			   100 * number_at(relay, "delivery"));
+			   100 * member_number(relay, "delivery"));
 		cell_cost(&table, relay);
-		table_cell(&table, "%.0f%%", 100 * number_at(relay, "share"));
+		table_cell(&table, "%.0f%%",
+			   100 * member_number(relay, "share"));
 	}
 	putchar('\n');
 	table_print(&table);
@@ -81,13 +83,13 @@ static void explain(const json_t *route)
 	const json_t *mode;
 
 	printf("To %s (%s), a full-size packet takes %.2f ms of airtime at best.\n\n",
-	       string_at(route, "name"), string_at(route, "destination"),
-	       number_at(route, "cost_us") / 1e3);
+	       member_text(route, "name"), member_text(route, "destination"),
+	       member_number(route, "cost_us") / 1e3);
 	show_hops(route);
 	putchar('\n');
 	show_modes(route);
 	for_each_at(route, "modes", mode)
-		if (true_at(mode, "chosen"))
+		if (member_flag(mode, "chosen"))
 			show_shares(mode);
 }
 
@@ -111,12 +113,13 @@ static void show_paths(const json_t *trace, const char *key,
 	for_each_at(trace, key, path) {
 		table_row(&table);
 		table_cell(&table, "%.0f%%",
-			   100 * number_at(path, "count") /
-				   number_at(trace, "received"));
+			   100 * member_number(path, "count") /
+				   member_number(trace, "received"));
 		table_cell(&table, "%s", "");
 		for_each_at(path, "steps", step)
-			table_item(&table, "%s at %s", string_at(step, "name"),
-				   string_at(step, "rate"));
+			table_item(&table, "%s at %s",
+				   member_text(step, "name"),
+				   member_text(step, "rate"));
 	}
 	putchar('\n');
 	table_print(&table);
@@ -124,9 +127,9 @@ static void show_paths(const json_t *trace, const char *key,
 
 void show_trace(const json_t *trace)
 {
-	printf("%s answered %.0f of %.0f echoes.\n", string_at(trace, "name"),
-	       number_at(trace, "received"), number_at(trace, "sent"));
-	if (!number_at(trace, "received"))
+	printf("%s answered %.0f of %.0f echoes.\n", member_text(trace, "name"),
+	       member_number(trace, "received"), member_number(trace, "sent"));
+	if (!member_number(trace, "received"))
 		return;
 	show_paths(trace, "paths",
 		   "SHARE\tPATH THERE: EACH NODE, AND THE RATE TO IT");

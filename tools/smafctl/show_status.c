@@ -15,9 +15,9 @@ static void add_gateways(struct table *table, const json_t *gateways)
 
 	table_cell(fact(table, "Gateways"), "%s", "");
 	if (json_is_object(ipv4))
-		table_item(table, "%s (IPv4)", string_at(ipv4, "name"));
+		table_item(table, "%s (IPv4)", member_text(ipv4, "name"));
 	if (json_is_object(ipv6))
-		table_item(table, "%s (IPv6)", string_at(ipv6, "name"));
+		table_item(table, "%s (IPv6)", member_text(ipv6, "name"));
 }
 
 static void show_node(const json_t *status)
@@ -26,26 +26,26 @@ static void show_node(const json_t *status)
 	const json_t *keys = json_object_get(status, "keys");
 	struct table table = table_new("l", NULL);
 
-	table_cell(fact(&table, "Node"), "%s (%s)", string_at(status, "name"),
-		   string_at(status, "id"));
+	table_cell(fact(&table, "Node"), "%s (%s)", member_text(status, "name"),
+		   member_text(status, "id"));
 	if (json_is_object(location))
 		table_cell(fact(&table, "Location"), "%.6f, %.6f",
-			   number_at(location, "latitude"),
-			   number_at(location, "longitude"));
+			   member_number(location, "latitude"),
+			   member_number(location, "longitude"));
 	table_cell(fact(&table, "Daemon"), "smafd %s, up %s",
-		   string_at(status, "version"),
-		   show_duration(number_at(status, "uptime_s")).text);
+		   member_text(status, "version"),
+		   show_duration(member_number(status, "uptime_s")).text);
 	table_cell(fact(&table, "Forwarding"), "%s, on %s",
-		   string_at(status, "forwarding"),
-		   string_at(status, "device"));
-	table_cell(fact(&table, "Keys"), "%.0f (%s)", number_at(keys, "count"),
-		   string_at(keys, "source"));
+		   member_text(status, "forwarding"),
+		   member_text(status, "device"));
+	table_cell(fact(&table, "Keys"), "%.0f (%s)",
+		   member_number(keys, "count"), member_text(keys, "source"));
 	cell_strings(fact(&table, "Announces"), status, "prefixes");
 	table_cell(fact(&table, "Neighbors"), "%.0f",
-		   number_at(status, "neighbor_count"));
+		   member_number(status, "neighbor_count"));
 	table_cell(fact(&table, "Routes"), "%.0f of %.0f other nodes",
-		   number_at(status, "route_count"),
-		   number_at(status, "node_count") - 1);
+		   member_number(status, "route_count"),
+		   member_number(status, "node_count") - 1);
 	add_gateways(&table, json_object_get(status, "gateways"));
 	table_print(&table);
 }
@@ -55,20 +55,20 @@ static void add_interface(struct table *table, const json_t *interface)
 	const json_t *mode;
 
 	table_row(table);
-	table_cell(table, "%s", string_at(interface, "name"));
-	table_cell(table, "%s", string_at(interface, "type"));
-	table_cell(table, "%s", string_at(interface, "state"));
-	table_cell(table, "%s", string_at(interface, "driver"));
+	table_cell(table, "%s", member_text(interface, "name"));
+	table_cell(table, "%s", member_text(interface, "type"));
+	table_cell(table, "%s", member_text(interface, "state"));
+	table_cell(table, "%s", member_text(interface, "driver"));
 	table_cell(table, "%s", "");
-	if (number_at(interface, "frequency_mhz"))
+	if (member_number(interface, "frequency_mhz"))
 		table_item(table, "%.0f MHz",
-			   number_at(interface, "frequency_mhz"));
-	if (number_at(interface, "width_mhz"))
+			   member_number(interface, "frequency_mhz"));
+	if (member_number(interface, "width_mhz"))
 		table_item(table, "%.0f wide",
-			   number_at(interface, "width_mhz"));
+			   member_number(interface, "width_mhz"));
 	table_cell(table, "%s", "");
 	for_each_at(interface, "rates", mode)
-		table_item(table, "%s", string_at(mode, "rate"));
+		table_item(table, "%s", member_text(mode, "rate"));
 }
 
 void show_status(const json_t *status)
@@ -84,5 +84,5 @@ void show_status(const json_t *status)
 	table_print(&table);
 	for_each_at(status, "warnings", warning)
 		printf("%sWarning: %s\n", warning_index ? "" : "\n",
-		       string_at(warning, "text"));
+		       member_text(warning, "text"));
 }
