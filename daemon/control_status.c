@@ -14,10 +14,11 @@ static const char *type_name(const struct config *config,
 	const struct config_interface *set =
 		config_interface(config, status->name);
 
-	if (status->state == INTERFACE_ABSENT && set &&
-	    set->type == CONFIG_LINK_AUTO)
+	if (status->state != INTERFACE_ABSENT)
+		return status->kind == LINK_WIRE ? "wired" : "radio";
+	if (!set || set->type == CONFIG_LINK_AUTO)
 		return NULL;
-	return status->kind == LINK_WIRE ? "wired" : "radio";
+	return set->type == CONFIG_LINK_WIRED ? "wired" : "radio";
 }
 
 static json_t *interface_json(const struct config *config,

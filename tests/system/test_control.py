@@ -4,6 +4,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 
 import pytest
@@ -80,6 +81,17 @@ def test_a_call_that_cannot_be_served_says_why(path, method, params, code, messa
     with pytest.raises(Refusal, match=message) as refusal:
         call(path, method, **params)
     assert refusal.value.code == code
+
+
+@pytest.mark.parametrize("arguments, message", [
+    (["ping", "-W61"], "--timeout is out of range; give 0.001 to 60"),
+    (["ping", "-s10"], "--bytes is out of range; give 20 to 1500"),
+    (["trace", "-s1401"], "--bytes is out of range; give 20 to 1400"),
+    (["trace", "-i11"], "--interval is out of range; give 0 to 10"),
+    (["trace", "-c65"], "--count is out of range; give 1 to 64"),
+])
+def test_an_echo_flag_out_of_range_is_bad_usage(arguments, message):
+    assert message in run("smafctl", "--socket", "/dev/null", *arguments, "d", status=2).stderr
 
 
 def test_a_route_is_explained_by_rate_and_relay(path):
@@ -172,6 +184,22 @@ def test_a_node_that_leaves_or_dies_is_shown_so_at_once(start_lab):
     assert re.search(r"(?m)^c +\w{8} +gone for \d+s", smafctl(path, "topology"))
     with pytest.raises(Refusal, match="no route to d"):
         call(path, "ping", node="d")
+
+
+def test_ping_counts_echoes_with_no_route_as_lost(start_lab):
+    lab = start_lab(both_ways(("a", "b")))
+    path = lab.nodes()["a"]["socket"]
+    with subprocess.Popen([BUILD / "smafctl", "--socket", path, "ping", "b", "-c9999", "-i.05"],
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as ping:
+        try:
+            next(line for line in ping.stdout if line.endswith(" ms\n"))
+            lab.command("node", "b", "stop")
+            lost = (line for line in ping.stdout if "no route to b" in line)
+            assert next(lost) and next(lost)
+        finally:
+            ping.send_signal(signal.SIGINT)
+        received, sent = re.search(r"(\d+) of (\d+) answered", ping.stdout.read()).groups()
+    assert int(sent) >= int(received) + 2 and ping.returncode == 0
 
 
 def test_lists_of_several_pages_miss_and_repeat_nothing(start_lab):

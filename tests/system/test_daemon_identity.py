@@ -52,6 +52,14 @@ def test_file_of_a_later_version_is_read_and_left_alone(ann):
     assert (ann.directory / "identity").read_text() == later
 
 
+def test_file_that_cannot_be_read_is_left_alone(ann):
+    file = ann.directory / "identity"
+    file.unlink()
+    file.symlink_to("identity")
+    id_after_restart(ann)
+    assert file.is_symlink() and "cannot keep this node's id" in ann.warnings()
+
+
 def test_unwritable_state_directory_is_a_warning(ann):
     first = ann.call("status")["id"]
     assert id_after_restart(ann, state_dir=ann.directory / "key" / "state") == first

@@ -103,10 +103,12 @@ def test_lan_prefixes_follow_the_interface(bed, pair):
     ann, bob = pair
     own = ann.routes()
     bob.reload(lan="to-laptop")
+    wait_until(lambda: "lan to-laptop announces nothing" in bob.warnings(), "the warning")
     laptop = add_network(bed, bob, "laptop", "192.168.1")
     bob.ip("address add 2001:db8:1::1/64 dev to-laptop", "route add 10.7.0.0/16 dev to-laptop")
     wait_until(lambda: ann.routes() - own == {"192.168.1.0/24", "2001:db8:1::/64"}, "the LAN")
     ann.await_reach("192.168.1.2")
+    assert "announces nothing" not in bob.warnings()
 
     bob.sysctl("ipv4/ip_forward", 0)
     assert "net.ipv4.ip_forward" in bob.warnings()
@@ -127,9 +129,34 @@ def test_import_and_accept_filter_prefixes_and_odd_ones_stay_out(bed, pair):
 
     ann.reload(accept="not 10.2.0.0/16")
     wait_until(lambda: ann.routes() - own == {"10.1.0.0/16"}, "the filter")
+    assert ann.call("routes", node="10.1.0.1")["routes"][0]["name"] == "bob"
+    with pytest.raises(AssertionError, match="refuses it"):
+        ann.call("routes", node="10.2.0.1")
     bob.reload(import_table=7)
     wait_until(lambda: ann.routes() - own == {"10.4.0.0/16"}, "the other table")
     assert "refuses" not in ann.log()
+
+
+def test_imported_host_needs_forwarding_and_is_not_our_address(bed, pair):
+    ann, bob = pair
+    addresses = bob.call("status")["addresses"]
+    add_network(bed, bob, "campus", "172.16.0")
+    bob.sysctl("ipv4/ip_forward", 0)
+    bob.ip("route add 172.31.0.9 via 172.16.0.2")
+    bob.reload(**{"import": "172.31.0.0/16"})
+    wait_until(lambda: "172.31.0.9" in ann.routes(), "the import")
+    assert "net.ipv4.ip_forward" in bob.warnings()
+    assert bob.call("status")["addresses"] == addresses and addresses[0] == bob.address
+
+
+def test_two_nodes_with_one_address_are_warned_of(pair):
+    ann, bob = pair
+    bob.reload(address=f"{ann.address}/16")
+    for node, other in (pair, pair[::-1]):
+        wait_until(lambda: f"{other.name} has this node's address {ann.address}" in node.warnings(),
+                   "the warning")
+    bob.stop()
+    wait_until(lambda: "this node's address" not in ann.warnings(), "its end")
 
 
 def test_imports_past_the_limit_are_left_out_and_logged_once(bed, pair):

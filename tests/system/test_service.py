@@ -49,6 +49,7 @@ def test_check_names_the_file_the_line_and_the_nearest_key(files):
     (["--key-file", "/dev/null"], "--key-file: /dev/null: holds no key"),
     (["--key-file", "/dev/zero"], "File too large"),
     (["--socket-group", "no such group"], "there is no group"),
+    (["--announce", "::ffff:10.0.0.0/104"], "never routed"),
     (["--config", "/"], "/: Is a directory"),
 ])
 def test_a_bad_flag_is_named(files, flags, message):
@@ -147,6 +148,37 @@ def test_keys_from_a_credential_are_replaced_by_smafctl_and_never_shown(lone):
     shown = [lone.call(method) for method in ("status", "topology", "metrics", "events")]
     shown = json.dumps(shown) + str(refusal.value) + lone.log.read_text()
     assert keys[0][:8] not in shown and keys[1][:8] not in shown
+
+
+def test_a_replaced_credential_does_not_come_back_after_a_key_file(lone):
+    lone.configure(key_file=False)
+    lone.start(CREDENTIALS_DIRECTORY=lone.directory)
+    lone.call("reload", keys=run("smafctl", "keygen").stdout + lone.key_file.read_text())
+    lone.configure()
+    lone.call("reload")
+    assert lone.call("status")["keys"] == {"source": "file", "count": 1}
+    lone.configure(key_file=False)
+    lone.call("reload")
+    assert lone.call("status")["keys"] == {"source": "credential", "count": 2}
+
+
+def test_a_first_key_is_taken_without_a_restart(lone):
+    lone.key_file.write_text("\n")
+    lone.configure("insecure-no-key = yes", key_file=False)
+    lone.start(CREDENTIALS_DIRECTORY=lone.directory)
+    key = run("smafctl", "keygen").stdout
+    with pytest.raises(Refusal, match="not a credential"):
+        lone.call("reload", keys=key)
+    lone.configure(key_file=False)
+    lone.call("reload", keys=key)
+    assert lone.call("status")["keys"] == {"source": "credential", "count": 1}
+
+
+def test_an_absent_interface_has_no_type_unless_one_is_set(lone):
+    assert lone.start().call("status")["interfaces"][0]["type"] is None
+    lone.configure("type = wired")
+    lone.call("reload")
+    assert lone.call("status")["interfaces"][0]["type"] == "wired"
 
 
 def test_running_with_no_key_is_a_warning(lone):

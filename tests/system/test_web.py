@@ -27,7 +27,7 @@ def daemon(tmp_path):
 
 @pytest.fixture
 def web(daemon):
-    with smaf_web(daemon.path, "--allow-host", "mesh.example") as server:
+    with smaf_web(daemon.path, "--allow-host", "mesh.example.") as server:
         yield server
 
 
