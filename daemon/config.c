@@ -8,6 +8,7 @@
 
 #include "daemon/config_reader.h"
 #include "daemon/log.h"
+#include "tools/common/cipher.h"
 #include "tools/common/textfile.h"
 
 #define EXIT_USAGE 2
@@ -57,6 +58,13 @@ static int load(struct config_reader *reader)
 	return config_load_keys(reader);
 }
 
+void config_free(struct config *config)
+{
+	if (config)
+		cipher_wipe(config, sizeof(*config));
+	free(config);
+}
+
 static struct config *begin(struct config_reader *reader, int argc, char **argv,
 			    enum config_action *action,
 			    struct config_error *error)
@@ -74,7 +82,7 @@ static struct config *begin(struct config_reader *reader, int argc, char **argv,
 	config->argv = argv;
 	if (!config_scan_flags(reader, action))
 		return config;
-	free(config);
+	config_free(config);
 	return NULL;
 }
 
@@ -99,7 +107,7 @@ struct config *config_start(int argc, char **argv, int *status)
 	} else {
 		config_print_help();
 	}
-	free(config);
+	config_free(config);
 	return NULL;
 }
 
@@ -136,7 +144,7 @@ struct config *config_reload(const struct config *current,
 		return NULL;
 	next->credential = credential ? *credential : current->credential;
 	if (load(&reader)) {
-		free(next);
+		config_free(next);
 		return NULL;
 	}
 	keep_until_restart(next, current, restart);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The daemon's settings, from its defaults, its INI file and its flags, in
- * rising precedence. A configuration is one block, released by free(). Unused
- * bytes are zero, so members compare by memcmp().
+ * rising precedence. A configuration is one block. Unused bytes are zero, so
+ * members compare by memcmp().
  */
 #ifndef SMAFD_CONFIG_H
 #define SMAFD_CONFIG_H
@@ -137,6 +137,9 @@ struct config_error {
  * answered --help, --version or --check, or printed an error.
  */
 struct config *config_start(int argc, char **argv, int *status);
+
+/* Wipes the keys too. @config may be NULL. */
+void config_free(struct config *config);
 
 struct config_restart {
 	unsigned int count;

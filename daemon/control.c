@@ -136,7 +136,7 @@ static bool takes_credential(const struct control *control)
 	next = config_reload(current, &any, &restart, &error);
 	/* An error is left for the reload to report. */
 	takes = !next || next->key_source == CONFIG_KEYS_CREDENTIAL;
-	free(next);
+	config_free(next);
 	return takes;
 }
 

@@ -306,12 +306,6 @@ static bool open_all(struct daemon *daemon)
 	return !error && open_interfaces(daemon);
 }
 
-static void free_config(struct config *config)
-{
-	cipher_wipe(&config->keys, sizeof(config->keys));
-	free(config);
-}
-
 static void close_all(struct daemon *daemon)
 {
 	interfaces_close(&daemon->interfaces);
@@ -323,7 +317,7 @@ static void close_all(struct daemon *daemon)
 		smaf_mesh_free(daemon->mesh);
 	if (daemon->forwarder)
 		daemon->forwarder->ops->close(daemon->forwarder);
-	free_config(daemon->config);
+	config_free(daemon->config);
 	free(daemon);
 }
 
@@ -333,7 +327,7 @@ struct daemon *daemon_start(struct ev_loop *loop, struct config *config)
 
 	if (!daemon) {
 		log_error("cannot start: %m");
-		free_config(config);
+		config_free(config);
 		return NULL;
 	}
 	daemon->loop = loop;
@@ -389,7 +383,7 @@ void daemon_reconfigure(struct daemon *daemon, struct config *config)
 	smaf_mesh_refilter(daemon->mesh);
 	network_reconfigure(daemon->network, config);
 	interfaces_configure(&daemon->interfaces, config);
-	free_config(old);
+	config_free(old);
 	daemon_wake(daemon);
 }
 

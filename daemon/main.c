@@ -75,7 +75,7 @@ int main(int argc, char **argv)
 	if (control) {
 		status = serve(loop, control, config);
 	} else if (config) {
-		free(config);
+		config_free(config);
 		status = EXIT_FAILURE;
 	}
 	ev_loop_destroy(loop);
