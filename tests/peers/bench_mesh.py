@@ -64,22 +64,24 @@ def parse_options(arguments):
 
 def default_routers(rates):
     """A higher multicast rate has a peer judge links at the rates that data uses."""
-    tuned = rates[:0:-1][:2] if len(rates) <= 4 else rates[:0:-2][:3]
+    tuned = rates[:0:-1][:2] if len(rates) <= 4 else rates[-3:1:-1][:3]
     extra = {"batman-adv": ":originator-ms=5000"}
     return ["smafd", *PEERS, *(f"{peer}:mcast-rate={rate:g}{extra.get(peer, '')}"
                                for rate in tuned for peer in PEERS)]
 
 
-def parse_router(text):
+def parse_router(text, rates):
     name, *settings = text.split(":")
     if name != "smafd" and name not in PEERS:
         sys.exit(f"there is no router {name}; there are smafd, {', '.join(PEERS)}")
     for setting in settings:
-        key, equals, _ = setting.partition("=")
+        key, equals, value = setting.partition("=")
         if not equals or "/" in setting:
             sys.exit(f"{text}: a setting is KEY=VALUE, with no slash")
         if name in PEERS and key not in PEERS[name]["settings"]:
             sys.exit(f"{text}: {name} takes {' and '.join(PEERS[name]['settings'])}")
+        if name in PEERS and key == "mcast-rate" and value not in map("{:g}".format, rates):
+            sys.exit(f"{text}: the mesh's rates are {', '.join(map('{:g}'.format, rates))}")
     return name, settings
 
 
@@ -146,7 +148,7 @@ def counters_by_phase(result, phases):
 
 
 def measure(mesh, router, traffic, options):
-    name, settings = parse_router(router)
+    name, settings = parse_router(router, mesh.rates)
     peer = PEERS.get(name, {})
     run = ["smaf-lab", "run", "--radios", "hwsim", "--timeout", "0", "--seed", str(options.seed),
            *shlex.split(options.air), "/links.csv"]
@@ -177,13 +179,23 @@ def annotate(measurements, mesh, limits):
             entry["other_path"] = destination in mesh.reachable(source, without=entry["relay"])
 
 
+def save(path, result, phases):
+    """An earlier result under the same conditions keeps the phases that did not run now."""
+    earlier = json.loads(path.read_text()) if path.exists() else {}
+    if earlier.get("conditions") == result["conditions"]:
+        result["measurements"] += [entry for entry in earlier["measurements"]
+                                   if entry["phase"] not in phases]
+        result["counters"] = earlier["counters"] | result["counters"]
+    path.write_text(json.dumps(result) + "\n")
+
+
 def main(arguments):
     options = parse_options(arguments)
     options.phases = [phase for phase in PHASES if phase in options.phases]
     mesh = Mesh(options.links)
     routers = default_routers(mesh.rates) if options.routers is None else options.routers
     for router in routers:
-        parse_router(router)
+        parse_router(router, mesh.rates)
     conditions = {key: getattr(options, key) for key in CONDITIONS}
     conditions["links_sha256"] = hashlib.sha256(mesh.text.encode()).hexdigest()
     if not options.output:
@@ -196,7 +208,7 @@ def main(arguments):
     for router in routers:
         result = measure(mesh, router, traffic, options) | {"conditions": conditions}
         annotate(result["measurements"], mesh, limits)
-        (options.output / f"{router}.json").write_text(json.dumps(result) + "\n")
+        save(options.output / f"{router}.json", result, options.phases)
     mesh_report.write(options.output, conditions)
 
 

@@ -28,7 +28,7 @@ struct end end_find(const char *name)
 	if (!node)
 		exit(EXIT_FAILURE);
 	end.namespace = run_open_file(node, "netns");
-	inet_aton(run_text(node, "address"), &end.address);
+	inet_aton(member_text(node, "address"), &end.address);
 	json_decref(node);
 	return end;
 }

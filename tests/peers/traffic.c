@@ -136,7 +136,7 @@ static const char *busiest_relay(const struct task *task, const json_t *before,
 
 	before = json_object_get(before, "nodes");
 	json_array_foreach(json_object_get(after, "nodes"), i, node) {
-		const char *name = run_text(node, "name");
+		const char *name = member_text(node, "name");
 		double bytes = number(node, "sent_bytes") -
 			       number(json_array_get(before, i), "sent_bytes");
 

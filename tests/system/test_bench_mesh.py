@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The arithmetic of `make bench-mesh`. The benchmark itself is too long for a test."""
 
+import json
 import sys
 
 import pytest
@@ -40,6 +41,21 @@ def test_smafd_is_compared_with_the_best_peer():
                                result("babeld:mcast-rate=11", 400.0)]).splitlines()
     assert table[0].endswith("| smafd / babeld mcast-rate=11 |")
     assert table[2].split()[-2] == "1.50"
+
+
+def test_a_run_of_one_phase_keeps_the_others(tmp_path):
+    for phases, value in (["idle", "tcp"], 1), (["idle"], 2):
+        measurements = [{"phase": phase, "value": value} for phase in phases]
+        bench_mesh.save(tmp_path / "saved", {"conditions": {"seed": 1}, "counters": {},
+                                             "measurements": measurements}, phases)
+    assert json.loads((tmp_path / "saved").read_text())["measurements"] == [
+        {"phase": "idle", "value": 2}, {"phase": "tcp", "value": 1}]
+
+
+def test_a_multicast_rate_must_be_one_of_the_meshs():
+    assert bench_mesh.parse_router("babeld:mcast-rate=5.5", [1, 5.5])[0] == "babeld"
+    with pytest.raises(SystemExit, match="rates are 1, 5.5"):
+        bench_mesh.parse_router("babeld:mcast-rate=12", [1, 5.5])
 
 
 def test_traffic_joins_only_connected_nodes_and_fails_only_relays(tmp_path):

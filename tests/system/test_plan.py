@@ -116,6 +116,11 @@ def test_other_daemons_cost_becomes_a_stated_delivery(metric, protocol, clean, l
     assert any(stated in sentence for sentence in result["assumptions"])
 
 
+def test_babels_infinity_is_no_link():
+    routes = by_pair(plan(json.dumps(graph([("a", "b", 96), ("b", "c", 65535)], None, "babel"))))
+    assert set(routes) == {("a", "b"), ("b", "a")}
+
+
 def test_each_listed_direction_keeps_its_best_cost():
     links = [("a", "b", 9), ("b", "a", 16), ("a", "b", 4)]
     collection = {"type": "NetworkCollection", "collection": [graph(links)]}

@@ -7,6 +7,7 @@ import os
 import signal
 import struct
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -43,7 +44,7 @@ def test_run_exits_with_its_commands_status():
     (["--smafd", "/no/smafd", "--", "true"], PAIR, "cannot run /no/smafd"),
     (["--capture", "/no/such/file", "--", "true"], PAIR, "cannot write /no/such/file"),
     (["--capture", "/dev/full", "--", "true"], PAIR, "the run is void: /dev/full"),
-    (["--", "true"], both_ways(("a", "b"), rates=[3.3]), "no radio has a rate of 3.3"),
+    (["--", "true"], both_ways(("a", "b"), rates=[3.3]), "3.3 Mbit/s is no 802.11 rate"),
     (["--timeout", "1", "--set", "rates=54", "--", "true"], PAIR, "longer with --timeout"),
     (["--stopped", "--", "smaf-lab", "address", "c"], PAIR, 'there is no node "c"'),
     (["--stopped", "--", "smaf-lab", "node", "a", "kill"], PAIR, "is not running"),
@@ -90,6 +91,30 @@ def test_nothing_outlives_a_run(tmp_path, victim, number):
     wait_until(lambda: all(map(has_ended, pids)), "the run's processes to end")
     assert not Path(directory).exists()
     assert os.listdir(tmp_path) == ["links"]
+
+
+def test_ctrl_c_reaches_the_command_once(tmp_path):
+    script = """if True:
+        import signal
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        print("ready", flush=True)
+        while signal.sigtimedwait([signal.SIGINT], 60):
+            print("interrupted", flush=True)"""
+    (tmp_path / "links").write_text(PAIR)
+    keyboard, terminal = os.openpty()
+    with subprocess.Popen(["setsid", "--ctty", BUILD / "smaf-lab", "run", "--timeout", "0", "links",
+                           "--", sys.executable, "-c", script], cwd=tmp_path, stdin=terminal,
+                          stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout.readline() == "ready\n"
+        # Two that are pending at once would count as one.
+        process.send_signal(signal.SIGSTOP)
+        os.write(keyboard, b"\x03")
+        first = process.stdout.readline()
+        process.send_signal(signal.SIGCONT)
+        assert first + process.stdout.read() == "interrupted\n"
+    assert process.returncode == 128 + signal.SIGINT
+    os.close(keyboard)
+    os.close(terminal)
 
 
 def test_settings_reach_the_nodes_that_they_name(start_lab):

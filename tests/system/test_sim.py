@@ -147,6 +147,7 @@ def test_a_seed_decides_the_whole_report():
     (CLEAN, ["--rate", "54"], 1, "it has 11"),
     (HEADER + "a,b,11,1\n", ["--from", "b", "--to", "a"], 1, "no chain of links"),
     (HEADER + "a,b,7.77,1\n", [], 1, "7.77 Mbit/s is no 802.11 rate"),
+    (HEADER + "a,b,7.2,1\nb,a,7.22,1\n", [], 1, "7.2 and 7.22 Mbit/s are the same"),
     (HEADER + "a,b,11,2\n", [], 1, "line 2"),
 ])
 def test_what_cannot_be_simulated_is_refused_with_its_cause(links, flags, status, words):
@@ -158,4 +159,5 @@ def test_what_cannot_be_simulated_is_refused_with_its_cause(links, flags, status
 def test_a_mesh_with_no_connected_pair_gives_no_figures():
     study = sim(HEADER + "a,b,11,1\n", *QUICK, "--phases", "all")
     assert study["start"]["connected_pairs"] == 0
+    assert study["start"]["all_reachable_s"] is None
     assert study["udp"]["goodput_mean_kbps"] is None

@@ -121,7 +121,7 @@ uint64_t air_sensed_us(const struct air *air, uint32_t station);
 
 /*
  * The air's command-line options. Put AIR_LONG_OPTIONS in a table for
- * getopt_long(), and hand it every code for which air_is_option() holds.
+ * getopt_long(), and hand these codes to the function below.
  */
 enum air_option {
 	AIR_OPTION_SEED = 0x1000,
@@ -139,11 +139,6 @@ enum air_option {
 	{ "correlation", required_argument, NULL, AIR_OPTION_CORRELATION }, \
 	{ "flat-loss", no_argument, NULL, AIR_OPTION_FLAT_LOSS }
 /* clang-format on */
-
-static inline bool air_is_option(int code)
-{
-	return code >= AIR_OPTION_SEED && code <= AIR_OPTION_FLAT_LOSS;
-}
 
 /* Returns false, having told standard error why, if @value will not do. */
 bool air_parse_option(struct air_options *options, int code, const char *value);

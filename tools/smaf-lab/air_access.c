@@ -6,7 +6,6 @@
  */
 #include "tools/smaf-lab/air_private.h"
 
-#define ACK_BYTES 14
 #define WINDOW_MAX_SLOTS 1024
 
 struct timing {
@@ -212,7 +211,7 @@ static void send_ack(struct air *air, uint32_t index)
 	struct air_transmission ack = {
 		.kind = AIR_ACK,
 		.rate = station->ack_rate,
-		.air_bytes = ACK_BYTES,
+		.air_bytes = AIR_ACK_BYTES,
 		.airtime_us = timing_of(station->ack_rate)->sifs_us,
 	};
 
@@ -244,7 +243,7 @@ static void expect_ack(struct air *air, uint32_t sender, uint32_t hearer_count)
 	smaf_rate rate = ack_rate_for(station->transmission.rate);
 	const struct timing *timing = timing_of(rate);
 	uint64_t start_us = air->now_us + timing->sifs_us;
-	uint64_t end_us = start_us + duration_us(rate, ACK_BYTES);
+	uint64_t end_us = start_us + duration_us(rate, AIR_ACK_BYTES);
 
 	station->state = AIR_AWAITING;
 	air_set_timer(air, AIR_TIMER_ACCESS, sender, end_us + timing->slot_us);

@@ -3,15 +3,13 @@
 
 #include "tools/smaf-lab/air_private.h"
 
-#define ACK_BYTES 14
-
 /* How long after it fires a timer can first lead to a callback. */
 static uint32_t lead_ns(const struct air_station *station, enum air_timer timer)
 {
 	const struct air_queued *head = station->head;
 
 	if (timer == AIR_TIMER_ACK)
-		return smaf_frame_ns(station->ack_rate, ACK_BYTES);
+		return smaf_frame_ns(station->ack_rate, AIR_ACK_BYTES);
 	if (timer == AIR_TIMER_ACCESS && station->state == AIR_CONTENDING)
 		return smaf_frame_ns(head->frame.chain[head->step].rate,
 				     head->frame.air_bytes);

@@ -4,7 +4,7 @@
 #include "tools/smaf-lab/option.h"
 
 const char air_options_help[] =
-	"  --seed N            the seed of every random choice\n"
+	"  --seed N            the seed of every random choice (1)\n"
 	"  --sensing all|link  who senses a sender: every node (the default), or\n"
 	"                      only those that it has a link to\n"
 	"  --burst-ms MS       losses come in bursts: a link's luck lasts MS\n"

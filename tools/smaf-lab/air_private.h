@@ -10,6 +10,7 @@
 #include "tools/smaf-lab/air.h"
 #include "tools/smaf-lab/dice.h"
 
+#define AIR_ACK_BYTES 14
 #define AIR_NOBODY UINT32_MAX
 
 /* A station's timers. A frame that ends does not meet one that then starts. */

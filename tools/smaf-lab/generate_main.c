@@ -12,7 +12,8 @@ static const char usage[] =
 	"Prints a links file for a generated, connected mesh.\n\n"
 	"  --nodes N       how many nodes (12)\n"
 	"  --phy b|g|ht    802.11b, 802.11g or HT rates (b)\n"
-	"  --neighbors N   how many nodes hear each, on average (up to 14)\n"
+	"  --neighbors N   how many nodes hear each, on average\n"
+	"                  (2 + a third of the nodes, but at most 14)\n"
 	"  --seed N        the same seed gives the same mesh (1)\n"
 	"  --clean-link    instead, two nodes that hear each other perfectly\n"
 	"  --netjson       NetJSON, with positions, instead of CSV\n";

@@ -73,6 +73,9 @@ double links_delivery(const struct links *links, uint32_t src, uint32_t dst,
  * VHT; then the narrowest channel, the long guard interval, the fewest streams.
  */
 smaf_rate links_radio_rate(const struct links *links, uint32_t rate);
+/* Whether one radio can have all the rates. If not, tells standard error why.
+ */
+bool links_suit_radio(const struct links *links);
 
 /*
  * To build a mesh: links_new(), then add nodes and links in any order, then

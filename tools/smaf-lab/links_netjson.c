@@ -15,6 +15,7 @@
 #define NOMINAL_RATE_MBPS 12
 #define OLSR_BROKEN_ETX 4096
 #define BABEL_CLEAN_COST 256
+#define BABEL_INFINITY 65535
 #define TQ_MAX 255
 #define TQ_RAW_ABOVE 32
 
@@ -24,6 +25,7 @@ struct graph {
 	json_t *names; /* by id */
 	json_t *etx; /* by sender, then by receiver */
 	bool quality; /* a higher cost is a better link */
+	bool babel;
 	double clean_cost; /* of a link that loses nothing */
 	unsigned int repeats, clamped, broken;
 };
@@ -203,6 +205,7 @@ static void choose_scale(struct graph *graph, const char *metric,
 
 	graph->clean_cost = 1;
 	if (strcasestr(metric, "babel") || strcasestr(protocol, "babel")) {
+		graph->babel = true;
 		graph->clean_cost = least < TQ_RAW_ABOVE ? 1 : BABEL_CLEAN_COST;
 		links_assume(links, "A Babel cost is %g times the link's ETX.",
 			     graph->clean_cost);
@@ -235,7 +238,7 @@ static bool note_cost(struct graph *graph, const char *src, const char *dst,
 		return links_refuse(graph->reader,
 				    "self-link from %s to itself; remove it",
 				    src);
-	if (isinf(etx))
+	if (isinf(etx) || (graph->babel && cost >= BABEL_INFINITY))
 		return true;
 	graph->clamped += etx < 1;
 	graph->broken += etx >= OLSR_BROKEN_ETX;

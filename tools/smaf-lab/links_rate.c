@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* From a speed in a links file to a radio's rate. */
+#include <err.h>
 #include <math.h>
 
+#include "forward/limits.h"
 #include "tools/smaf-lab/links.h"
 
 #define HT_MCS_COUNT 32
@@ -52,4 +54,36 @@ smaf_rate links_radio_rate(const struct links *links, uint32_t rate)
 	for (unsigned int mhz = 20; !found && mhz <= 160; mhz *= 2)
 		found = find_vht(kbps, mhz);
 	return found;
+}
+
+static bool is_distinct_rate(const struct links *links, uint32_t rate)
+{
+	smaf_rate radio_rate = links_radio_rate(links, rate);
+
+	if (!radio_rate) {
+		warnx("%g Mbit/s is no 802.11 rate, so its frames cannot be timed; use one such as 11, 54 or 65",
+		      links->rates_mbps[rate]);
+		return false;
+	}
+	for (uint32_t other = 0; other < rate; other++) {
+		if (links_radio_rate(links, other) != radio_rate)
+			continue;
+		warnx("%g and %g Mbit/s are the same 802.11 rate; write it one way",
+		      links->rates_mbps[other], links->rates_mbps[rate]);
+		return false;
+	}
+	return true;
+}
+
+bool links_suit_radio(const struct links *links)
+{
+	if (links->rate_count > SMAF_RATES_MAX) {
+		warnx("the mesh has %u rates, and a radio takes at most %d",
+		      links->rate_count, SMAF_RATES_MAX);
+		return false;
+	}
+	for (uint32_t rate = 0; rate < links->rate_count; rate++)
+		if (!is_distinct_rate(links, rate))
+			return false;
+	return true;
 }

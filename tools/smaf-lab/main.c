@@ -7,11 +7,10 @@
 #include "tools/smaf-lab/convert.h"
 #include "tools/smaf-lab/fault.h"
 #include "tools/smaf-lab/generate.h"
+#include "tools/smaf-lab/option.h"
 #include "tools/smaf-lab/plan.h"
 #include "tools/smaf-lab/run.h"
 #include "tools/smaf-lab/sim.h"
-
-#define EXIT_USAGE 2
 
 /* A command sees its own name in argv[0], and returns the exit status. */
 static const struct command {

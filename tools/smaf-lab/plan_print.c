@@ -14,6 +14,7 @@
 static const char *const model[] = {
 	"Packets have 1500 bytes and take size / rate on the air. Preambles, contention and probes cost nothing.",
 	"Receivers lose frames independently, and the best relay that heard a frame is found at no cost. smafd pays for that with reports: \"smaf-lab sim\" counts them.",
+	"Routes may use one-way links. smafd cannot, since a relay has to answer.",
 };
 
 struct printer {

@@ -71,8 +71,8 @@ json_t *run_call(json_t *request)
 
 	result = json_incref(json_object_get(reply, "result"));
 	if (!result)
-		warnx("%s",
-		      reply ? run_text(reply, "error") : "the run has ended");
+		warnx("%s", reply ? member_text(reply, "error") :
+				    "the run has ended");
 	json_decref(reply);
 	return result;
 }
@@ -86,7 +86,7 @@ int run_open_file(const json_t *node, const char *file)
 {
 	char path[PATH_MAX];
 
-	snprintf(path, sizeof(path), "%s/%s", run_text(node, "directory"),
+	snprintf(path, sizeof(path), "%s/%s", member_text(node, "directory"),
 		 file);
 	return open(path, O_RDONLY | O_CLOEXEC);
 }

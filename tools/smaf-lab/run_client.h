@@ -11,6 +11,7 @@
 #include <sys/un.h>
 
 #include "radio/base.h"
+#include "tools/common/members.h"
 
 /* In the environment: the run's directory. */
 #define RUN_VARIABLE "SMAF_LAB"
@@ -40,11 +41,5 @@ int run_execute(char **command);
 
 struct sockaddr_un run_socket_address(const char *directory);
 bool run_send_json(int fd, const json_t *message);
-
-/* A member that is a string, or else "". */
-static inline const char *run_text(const json_t *object, const char *member)
-{
-	return json_string_value(json_object_get(object, member)) ?: "";
-}
 
 #endif

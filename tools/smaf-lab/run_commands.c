@@ -84,7 +84,7 @@ int run_exec_main(int argc, char **argv)
 	node = run_call_on_node("describe", argv[optind]);
 	if (!node)
 		return EXIT_FAILURE;
-	setenv("SMAFD_SOCKET", run_text(node, "socket"), 1);
+	setenv("SMAFD_SOCKET", member_text(node, "socket"), 1);
 	namespace = run_open_file(node, "netns");
 	error = namespace < 0 ? -errno : space_enter(namespace);
 	json_decref(node);
@@ -110,7 +110,8 @@ int run_address_main(int argc, char **argv)
 		return status;
 	node = run_call_on_node("describe", argv[optind]);
 	if (node)
-		puts(run_text(node, syntax.values[0] ? "address6" : "address"));
+		puts(member_text(node,
+				 syntax.values[0] ? "address6" : "address"));
 	return finish(node);
 }
 
@@ -131,7 +132,7 @@ int run_nodes_main(int argc, char **argv)
 	if (syntax.values[0])
 		return print_json(result);
 	json_array_foreach(json_object_get(result, "nodes"), i, node)
-		puts(run_text(node, "name"));
+		puts(member_text(node, "name"));
 	return finish(result);
 }
 
@@ -140,7 +141,7 @@ static int end_daemon(const char *action, const char *name)
 	json_t *node = run_call_on_node(action, name);
 
 	for (int i = 0; i < END_TIMEOUT_S * 1000000 / RUN_POLL_US; i++) {
-		if (strcmp(run_text(node, "state"), "running") != 0)
+		if (strcmp(member_text(node, "state"), "running") != 0)
 			return finish(node);
 		json_decref(node);
 		usleep(RUN_POLL_US);
@@ -239,7 +240,8 @@ int run_wait_main(int argc, char **argv)
 {
 	struct syntax syntax = {
 		"Usage: smaf-lab wait [--timeout SECONDS] [--quiet]\n"
-		"Waits until the running daemons have routes to each other.\n",
+		"Waits until the running daemons have routes to each other,\n"
+		"by default for at most 120 s.\n",
 		.flags = { { "timeout", required_argument, NULL, 0 },
 			   { "quiet", no_argument, NULL, 1 } }
 	};

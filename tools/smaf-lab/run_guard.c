@@ -14,6 +14,21 @@
 
 #include "tools/smaf-lab/run_lab.h"
 
+/* Comes just before a Ctrl-C is passed on. By default it is ignored. */
+#define SIGNAL_FROM_TERMINAL SIGURG
+
+static volatile sig_atomic_t from_terminal;
+
+static void note_terminal(int number)
+{
+	from_terminal = true;
+}
+
+bool guard_command_had_signal(void)
+{
+	return from_terminal;
+}
+
 pid_t guard_fork(int last_signal)
 {
 	pid_t parent = getpid();
@@ -45,8 +60,11 @@ static int await_lab(pid_t lab, const sigset_t *signals)
 	int wait_status = 0;
 
 	while (!waitpid(lab, &wait_status, WNOHANG)) {
-		int number = sigwaitinfo(signals, NULL);
+		siginfo_t info;
+		int number = sigwaitinfo(signals, &info);
 
+		if (number == SIGINT && info.si_code == SI_KERNEL)
+			kill(lab, SIGNAL_FROM_TERMINAL);
 		if (number > 0 && number != SIGCHLD)
 			kill(lab, number);
 	}
@@ -80,6 +98,7 @@ int guard_run(const struct run_options *options, const struct links *links)
 	}
 	if (!lab) {
 		setpgid(0, 0);
+		signal(SIGNAL_FROM_TERMINAL, note_terminal);
 		signal(SIGTTOU, SIG_IGN);
 		signal(SIGPIPE, SIG_IGN);
 		prctl(PR_SET_CHILD_SUBREAPER, 1);

@@ -127,7 +127,8 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 	if (ev_is_active(&lab->grace) || ev_is_pending(&lab->command))
 		return;
 	lab->status = 128 + watcher->signum;
-	kill(lab->command.pid, watcher->signum);
+	if (!guard_command_had_signal())
+		kill(lab->command.pid, watcher->signum);
 	ev_timer_init(&lab->grace, on_grace_over, GRACE_S, 0);
 	ev_timer_start(loop, &lab->grace);
 }

@@ -80,6 +80,8 @@ int lab_run(const struct run_options *options, const struct links *links,
 pid_t guard_fork(int last_signal);
 /* The exit status that a shell would give for a status from wait(). */
 int guard_status(int wait_status);
+/* The signal was Ctrl-C, which the terminal gives to the command too. */
+bool guard_command_had_signal(void);
 
 /* Writes the node's files. Returns false, having told standard error why. */
 bool node_prepare(struct node *node, const char *mesh_key);

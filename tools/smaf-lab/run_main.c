@@ -139,23 +139,6 @@ static bool read_arguments(struct request *request, int argc, char **argv)
 	return check_node_used(request);
 }
 
-static bool check_rates(const char *path, const struct links *links)
-{
-	if (links->rate_count > SMAF_RATES_MAX) {
-		warnx("%s has %u rates, and a radio of smafd's uses at most %d",
-		      path, links->rate_count, SMAF_RATES_MAX);
-		return false;
-	}
-	for (uint32_t i = 0; i < links->rate_count; i++) {
-		if (links_radio_rate(links, i))
-			continue;
-		warnx("%s: no radio has a rate of %g Mbit/s; use those of 802.11b, a, g, n or ac",
-		      path, links->rates_mbps[i]);
-		return false;
-	}
-	return true;
-}
-
 static bool check_mesh(const struct request *request, const struct links *links)
 {
 	const char *path = request->links_path;
@@ -174,7 +157,7 @@ static bool check_mesh(const struct request *request, const struct links *links)
 			return false;
 		}
 	}
-	return check_rates(path, links);
+	return links_suit_radio(links);
 }
 
 /* As built, or as installed. If it is in neither place, starting it says so. */

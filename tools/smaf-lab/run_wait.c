@@ -32,7 +32,7 @@ struct survey {
 
 static bool is_running(const json_t *node)
 {
-	return !strcmp(run_text(node, "state"), "running");
+	return !strcmp(member_text(node, "state"), "running");
 }
 
 static json_t *ask(const json_t *node, const char *method)
@@ -40,7 +40,7 @@ static json_t *ask(const json_t *node, const char *method)
 	struct client client;
 	json_t *result = NULL;
 
-	if (!client_open(&client, run_text(node, "socket")))
+	if (!client_open(&client, member_text(node, "socket")))
 		result = client_call(&client, method, NULL);
 	client_close(&client);
 	return result;
@@ -48,7 +48,7 @@ static json_t *ask(const json_t *node, const char *method)
 
 static void learn_id(struct survey *survey, const json_t *node)
 {
-	const char *name = run_text(node, "name");
+	const char *name = member_text(node, "name");
 	json_t *status;
 
 	if (json_object_get(survey->ids, name))
@@ -70,7 +70,7 @@ static json_t *ask_destinations(const json_t *node)
 
 	json_array_foreach(json_object_get(result, "routes"), i, route)
 		json_object_set_new(destinations,
-				    run_text(route, "destination"),
+				    member_text(route, "destination"),
 				    json_true());
 	json_decref(result);
 	return destinations;
@@ -102,8 +102,8 @@ static int count_kernel_routes(void *destinations)
 	size_t i;
 
 	json_array_foreach(destinations, i, node)
-		count += kernel_has_route(run_text(node, "address")) &&
-			 kernel_has_route(run_text(node, "address6"));
+		count += kernel_has_route(member_text(node, "address")) &&
+			 kernel_has_route(member_text(node, "address6"));
 	return count;
 }
 
@@ -128,25 +128,26 @@ static void count_routes(struct survey *survey, const json_t *nodes,
 	size_t i;
 
 	json_array_foreach(nodes, i, other) {
-		const char *name = run_text(other, "name");
+		const char *name = member_text(other, "name");
 
 		if (other == node ||
 		    !json_equal(json_object_get(node, "part"),
 				json_object_get(other, "part")))
 			continue;
 		survey->wanted++;
-		if (json_object_get(destinations, run_text(survey->ids, name)))
+		if (json_object_get(destinations,
+				    member_text(survey->ids, name)))
 			json_array_append(found, other);
 		else if (!survey->silent)
 			snprintf(survey->lack, sizeof(survey->lack),
 				 "node %s has no route to %s",
-				 run_text(node, "name"), name);
+				 member_text(node, "name"), name);
 	}
 	if (!destinations) {
 		survey->silent++;
 		snprintf(survey->lack, sizeof(survey->lack),
 			 "the smafd of node %s does not answer",
-			 run_text(node, "name"));
+			 member_text(node, "name"));
 	}
 	survey->found += json_array_size(found);
 	survey->installed += count_installed(node, found);
@@ -163,7 +164,7 @@ static void take_survey(struct survey *survey, bool strict)
 
 	*survey = (struct survey){ .ids = survey->ids, .broken = !result };
 	json_array_foreach(nodes, i, node) {
-		if (strict && !strcmp(run_text(node, "state"), "died"))
+		if (strict && !strcmp(member_text(node, "state"), "died"))
 			survey->broken = true;
 		if (is_running(node))
 			learn_id(survey, node);

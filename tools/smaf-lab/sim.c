@@ -25,21 +25,11 @@ bool sim_accepts(const struct links *links)
 			links->node_count, SMAF_NODES_MAX);
 		return false;
 	}
-	if (!links->rate_count || links->rate_count > SMAF_RATES_MAX) {
-		fprintf(stderr,
-			"smaf-lab: the mesh has %u rates, and a radio takes 1 to %d\n",
-			links->rate_count, SMAF_RATES_MAX);
+	if (!links->rate_count) {
+		fputs("smaf-lab: the mesh has no link\n", stderr);
 		return false;
 	}
-	for (uint32_t i = 0; i < links->rate_count; i++) {
-		if (links_radio_rate(links, i))
-			continue;
-		fprintf(stderr,
-			"smaf-lab: %g Mbit/s is no 802.11 rate, so its frames cannot be timed; use one such as 11, 54 or 65\n",
-			links->rates_mbps[i]);
-		return false;
-	}
-	return true;
+	return links_suit_radio(links);
 }
 
 static void on_receive(void *context, const struct air_frame *frame,

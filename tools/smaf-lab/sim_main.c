@@ -31,7 +31,7 @@ static const char help[] =
 	"  --flows N           TCP flows at once in the phase \"many\" (8)\n"
 	"\n"
 	"The nodes:\n"
-	"  --relays N          the most in a forwarding set (as smafd)\n"
+	"  --relays N          the most in a forwarding set (3)\n"
 	"  --rate MBPS         use this rate alone\n"
 	"  --feedback echo|backlog|none\n"
 	"                      how the driver tells that a frame has left (echo)\n"

@@ -27,7 +27,7 @@ static int compare(const void *a, const void *b)
 	return (*x > *y) - (*x < *y);
 }
 
-void sim_samples_sort(struct sim_samples *samples)
+static void sort(struct sim_samples *samples)
 {
 	if (samples->count)
 		qsort(samples->values, samples->count, sizeof(double), compare);
@@ -39,7 +39,7 @@ double sim_samples_quantile(struct sim_samples *samples, double share)
 
 	if (!samples->count)
 		return NAN;
-	sim_samples_sort(samples);
+	sort(samples);
 	place = share * (samples->count - 1);
 	low = samples->values[(size_t)floor(place)];
 	high = samples->values[(size_t)ceil(place)];

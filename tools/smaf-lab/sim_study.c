@@ -116,12 +116,13 @@ static void phase_start(struct sim_study *study)
 {
 	uint64_t end_us = study->options->warm_up_s * SIM_SECOND_US;
 	struct sim *sim = study->sim;
+	uint64_t pairs = sim_connected_pairs(sim, study->parts);
 	double reachable_s = NAN;
 	size_t memory_bytes = 0;
 	struct sim_pair missing;
 
 	sim_start_all(sim);
-	while (sim->now_us < end_us && isnan(reachable_s)) {
+	while (pairs && sim->now_us < end_us && isnan(reachable_s)) {
 		sim_measure(study, REACH_STEP_US);
 		if (!sim_unreachable_pairs(sim, study->parts, &missing))
 			reachable_s = sim->now_us / 1e6;
@@ -132,8 +133,7 @@ static void phase_start(struct sim_study *study)
 		memory_bytes =
 			SMAF_MAX(memory_bytes, sim->nodes[i].memory_peak_bytes);
 
-	sim_put_count(study->result, "connected_pairs",
-		      sim_connected_pairs(sim, study->parts));
+	sim_put_count(study->result, "connected_pairs", pairs);
 	sim_put_real(study->result, "all_reachable_s", reachable_s);
 	put_reachable(study);
 	sim_put_count(study->result, "node_memory_max_bytes", memory_bytes);

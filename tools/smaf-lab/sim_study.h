@@ -100,7 +100,6 @@ void sim_put_real(json_t *object, const char *key, double value);
 void sim_put_count(json_t *object, const char *key, uint64_t count);
 
 void sim_samples_add(struct sim_samples *samples, double value);
-void sim_samples_sort(struct sim_samples *samples);
 /* These give NAN if there is no sample. */
 double sim_samples_mean(const struct sim_samples *samples);
 double sim_samples_quantile(struct sim_samples *samples, double share);
