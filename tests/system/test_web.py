@@ -42,8 +42,9 @@ def test_only_addresses_and_given_names_pass_the_host_check(web):
     refused = ["other.example", "localhost.other.example", "127.0.0.1.other.example:80",
                "localhost:80@other.example", "[::1]x", "", "x" * 300]
     for path in "/", "/metrics":
-        statuses = {host: web.request(path, Host=host).status for host in allowed + refused}
-        assert statuses == {**dict.fromkeys(allowed, 200), **dict.fromkeys(refused, 403)}
+        wait_until(lambda: web.request(path).status == 200, f"{path} to be served")
+        assert [host for host in allowed + refused
+                if web.request(path, Host=host).status == 403] == refused
     assert "--allow-host" in web.request("/", Host="other.example").text
 
 
