@@ -16,6 +16,29 @@ unload() {
 	rmmod smaf
 }
 
+# Stock mac80211 warns if hwsim hands it a frame while a radio's last interface
+# closes, whoever owned that. A second monitor keeps the radio started.
+keep_started() {
+	smaf-lab exec "$1" iw dev radio0 interface add spare type monitor
+	smaf-lab exec "$1" ip link set spare up
+}
+
+# Once the air is quiet. Stopping frees any frame whose report hwsim refused.
+restart_radios() {
+	sent=
+	for _ in $(seq 100); do
+		before=$sent
+		sent=$(smaf-lab airtime | jq .transmissions)
+		[ "$sent" != "$before" ] || break
+		sleep 0.1
+	done
+	for node in a b c; do
+		[ "$node" != "$victim" ] || continue
+		smaf-lab exec $node ip link set spare down
+		smaf-lab exec $node ip link set spare up
+	done
+}
+
 # Each order of a daemon's death and a radio's removal, on each node in turn.
 tear_down() {
 	victim=$(echo a b c | cut -d ' ' -f $(($1 % 3 + 1)))
@@ -33,6 +56,9 @@ tear_down() {
 	done
 }
 
+for node in a b c; do
+	keep_started $node
+done
 for round in $(seq "$1"); do
 	modprobe smaf
 	for node in a b c; do
@@ -57,7 +83,9 @@ for round in $(seq "$1"); do
 	tear_down "$round"
 	kill "$flood" 2>/dev/null || true
 	wait "$flood" || true
+	restart_radios
 	unload
 	smaf-lab node "$victim" plug
+	keep_started "$victim"
 	echo "round $round: $relayed packets relayed"
 done
