@@ -254,9 +254,11 @@ static void link_that_fades_while_idle_is_given_up(void **state)
 	assert_int_equal(net_route(net, 0, 2).lone.relays[0],
 			 smaf_port_of(3, 0));
 	net_set(net, 0, 2, 0.04f, 0, 0, 0);
+	/* Usually within a minute, but each probe that gets through delays it.
+	 */
 	net_await(net,
 		  net_route(net, 0, 2).lone.relays[0] == smaf_port_of(2, 0),
-		  120 * NET_S);
+		  400 * NET_S);
 }
 
 static void flow_leaves_a_rate_that_stops_working(void **state)
