@@ -27,7 +27,8 @@ def daemon(tmp_path):
 
 @pytest.fixture
 def web(daemon):
-    with smaf_web(daemon.path, "--allow-host", "mesh.example.") as server:
+    with smaf_web(daemon.path, "--allow-host", "mesh.example",
+                  "--allow-host", "dotted.example.") as server:
         yield server
 
 
@@ -38,13 +39,14 @@ def test_script_keeps_to_the_daemons_schema():
 
 
 def test_only_addresses_and_given_names_pass_the_host_check(web):
-    allowed = ["localhost", "LocalHost.:80", "192.0.2.1:8642", "[::1]:1", "Mesh.Example:8642"]
+    allowed = ["localhost", "LocalHost.:80", "192.0.2.1:8642", "[::1]:1", "Mesh.Example:8642",
+               "dotted.example"]
     refused = ["other.example", "localhost.other.example", "127.0.0.1.other.example:80",
                "localhost:80@other.example", "[::1]x", "", "x" * 300]
     for path in "/", "/metrics":
         wait_until(lambda: web.request(path).status == 200, f"{path} to be served")
-        assert [host for host in allowed + refused
-                if web.request(path, Host=host).status == 403] == refused
+        statuses = {host: web.request(path, Host=host).status for host in allowed + refused}
+        assert statuses == {**dict.fromkeys(allowed, 200), **dict.fromkeys(refused, 403)}
     assert "--allow-host" in web.request("/", Host="other.example").text
 
 
