@@ -5,6 +5,7 @@
 
 #include "daemon/identity.h"
 #include "daemon/log.h"
+#include "tools/common/text.h"
 
 /* Lets a burst of changes end, and spaces surveys of a table that churns. */
 #define SETTLE_S 0.1
@@ -91,12 +92,8 @@ static void offer_configured(struct announce *announce)
 		.empty_lans = (1u << config->lan_count) - 1,
 	};
 	draft->count = 0;
-	for (uint32_t i = 0; i < config->address_count; i++) {
-		struct smaf_prefix host = config->addresses[i];
-
-		host.length = host.version == 4 ? 32 : 128;
-		offer_add(draft, host, false);
-	}
+	for (uint32_t i = 0; i < config->address_count; i++)
+		offer_add(draft, prefix_host(config->addresses[i]), false);
 	offer_add(draft, identity_address(announce->setup.node), false);
 	for (uint32_t i = 0; i < config->announced_count; i++)
 		offer_add(draft, config->announced[i], false);

@@ -71,8 +71,7 @@ int config_parse_address(struct config_reader *reader, void *field,
 
 	if (parse_address(reader, text, &address))
 		return -1;
-	host = address;
-	host.length = host.version == 4 ? 32 : 128;
+	host = prefix_host(address);
 	if (check_routable(reader, text, &host))
 		return -1;
 	return append(reader, config->addresses, &config->address_count,

@@ -59,19 +59,19 @@ static json_t *interfaces_json(const struct control *control)
 	return list;
 }
 
+static void add_address(json_t *list, const struct smaf_prefix *address)
+{
+	json_array_append_new(list, json_string(text_address(address).text));
+}
+
 static json_t *addresses_json(const struct config *config, smaf_node node)
 {
 	const struct smaf_prefix own = identity_address(node);
 	json_t *list = json_array();
 
-	for (uint32_t i = 0; i <= config->address_count; i++) {
-		const struct smaf_prefix *address =
-			i < config->address_count ? &config->addresses[i] :
-						    &own;
-
-		json_array_append_new(list,
-				      json_string(text_address(address).text));
-	}
+	for (uint32_t i = 0; i < config->address_count; i++)
+		add_address(list, &config->addresses[i]);
+	add_address(list, &own);
 	return list;
 }
 

@@ -69,9 +69,8 @@ static void check_prefix(void *context, const struct smaf_prefix_view *view)
 	const struct config *config = daemon_config(check->control->daemon);
 
 	for (uint32_t i = 0; i < config->address_count; i++) {
-		struct smaf_prefix host = config->addresses[i];
+		struct smaf_prefix host = prefix_host(config->addresses[i]);
 
-		host.length = host.version == 4 ? 32 : 128;
 		if (check->warned & 1u << i ||
 		    smaf_prefix_compare(&host, &view->prefix))
 			continue;

@@ -37,6 +37,13 @@ bool text_parse_prefix(const char *text, struct smaf_prefix *prefix);
 bool prefix_covers(const struct smaf_prefix *outer,
 		   const struct smaf_prefix *inner);
 
+/* @address alone, whatever length it came with. */
+static inline struct smaf_prefix prefix_host(struct smaf_prefix address)
+{
+	address.length = address.version == 4 ? 32 : 128;
+	return address;
+}
+
 /* The edits that turn one word into the other, ignoring case; for typos. */
 unsigned int text_distance(const char *a, const char *b);
 
